@@ -1,0 +1,33 @@
+/*
+ * The suffix array, LCP array and BWT of the reversed text, as a stream of BWT runs.
+ *
+ * It is put in terms of the text itself. Take the prefixes of all strands, of lengths 0 to text_total - 1, and sort
+ * them by their symbols read backwards: the text's start first, then BREAK, then the codes. A run is a longest stretch
+ * of prefixes, in that order, that are followed by the same symbol. What two prefixes have in common is their longest
+ * common suffix that holds no BREAK.
+ */
+#pragma once
+
+#include "core/engine.h"
+
+struct suffix_run {
+    /** The lengths of the run's first and last prefixes. */
+    uint64_t first;
+    uint64_t last;
+    /** What the first prefix has in common with the last of the run before; 0 in the first run. */
+    uint64_t common_before;
+    /** What the first prefix has in common with the last; UINT64_MAX if they are the same one. */
+    uint64_t common_within;
+    /** The code or BREAK that follows each prefix. */
+    uint16_t symbol;
+};
+
+/** Takes the next runs. Calls come in order and never at once. Returning false ends the stream with that error. */
+typedef bool suffix_run_sink(void *context, const struct suffix_run *runs, size_t count, struct error *error);
+
+/** Give all the runs to the sink. They do not depend on the route or the threads. An empty text has none. */
+bool suffix_order_stream(const struct text *text, const struct build_options *options, suffix_run_sink *sink,
+                         void *context, struct error *error);
+
+/** The peak bytes that suffix_order_stream will allocate, from the text's shape and novelty alone. O(1). */
+uint64_t suffix_order_estimate(const struct text *text, const struct build_options *options);

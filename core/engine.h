@@ -1,0 +1,99 @@
+/*
+ * An engine turns a batch of patterns into their MEMs, given constant sections and a scratch for each thread.
+ * Everything else that msfs prints derives from MEMs. Callers build through core/build.h and search through
+ * core/search.h.
+ */
+#pragma once
+
+#include "core/mems.h"
+#include "core/progress.h"
+#include "core/sections.h"
+#include "core/text/text.h"
+
+/** Fastest first. A set of engines is a mask of 1 << id. */
+enum engine_id {
+    ENGINE_SUFFIXIENT,
+    ENGINE_BALL,
+    ENGINE_SKYLINE,
+    ENGINE_GRID,
+    ENGINE_COUNT,
+};
+
+/** Where the suffix order comes from. The sections are the same either way. */
+enum route {
+    ROUTE_CHEAPER,
+    ROUTE_SUFFIX_ARRAY,
+    ROUTE_PREFIX_FREE,
+};
+
+struct build_options {
+    enum alphabet alphabet;
+    bool both_strands;
+    unsigned engines;
+    /** At least 1. The sections do not depend on it. */
+    unsigned threads;
+    enum route route;
+    /** The bytes that the build may use, or 0 for no limit. It steers ROUTE_CHEAPER. */
+    uint64_t memory;
+    /** The pattern length from which `ball` hands over to `skyline`, or 0 for the paper's lg z lg lg z. */
+    uint32_t handover;
+    struct progress progress;
+};
+
+/** Measures of repetitiveness. Each engine fills in those that it meets. */
+struct measures {
+    uint64_t r;
+    uint64_t chi;
+    uint64_t z;
+    double delta;
+};
+
+struct search_options {
+    /** At least 1. Shorter MEMs are left out. */
+    uint32_t min_length;
+    /** If false, an engine may leave anything in the MEMs' positions, which spares it cache misses. */
+    bool positions;
+};
+
+struct engine {
+    /** What the names of the sections that `open` needs start with, such as "rlz."; NULL ends the list. */
+    const char *const *section_prefixes;
+    /** Longer patterns are best cut into pieces of this length, which core/search.h does. 0 for never. */
+    uint32_t piece_length;
+
+    /** The peak bytes that `build` will allocate, from the text's shape and novelty alone. It should err high. O(1). */
+    uint64_t (*estimate)(const struct text *text, const struct build_options *options);
+    /** Add the engine's sections, apart from those that another engine has added already. */
+    bool (*build)(const struct text *text, const struct build_options *options, struct sections *sections,
+                  struct measures *measures, struct error *error);
+
+    /**
+     * View the sections, whose data must outlive the result. Whatever bytes they hold, either this fails or no later
+     * call reads out of bounds or hangs.
+     */
+    void *(*open)(const struct sections *sections, const struct text_shape *shape, struct error *error);
+    void (*close)(void *index);
+    /** Check the invariants that are too slow for `open`. */
+    bool (*verify)(const void *index, struct error *error);
+    /** Copy the codes and breaks at [from, from + count) of the forward strand to out. Thread-safe. */
+    void (*extract)(const void *index, uint64_t from, size_t count, uint16_t *out);
+
+    void *(*scratch_new)(const void *index, struct error *error);
+    void (*scratch_free)(void *scratch);
+    /**
+     * Append a list to `out` for each pattern. No pattern is empty, and all its letters can match. A pattern's list,
+     * positions included, depends on nothing but the index, the pattern and min_length.
+     */
+    bool (*search)(const void *index, void *scratch, const struct batch *batch, const struct search_options *options,
+                   struct mem_lists *out, struct error *error);
+};
+
+const struct engine *engine_get(enum engine_id id);
+
+const char *engine_name(enum engine_id id);
+
+/** False if no engine has this name. */
+bool engine_parse(const char *name, enum engine_id *id);
+
+/** Whether the engine needs the section of this name. */
+bool engine_uses_section(enum engine_id id, const char *name);

@@ -1,0 +1,15 @@
+support_lib = static_library('support', 'random.c', dependencies: [core, cmocka])
+support = declare_dependency(link_with: support_lib, dependencies: [core, cmocka])
+
+subdir('core')
+subdir('core/construct')
+subdir('core/attractor')
+subdir('store/input')
+subdir('store/index')
+subdir('store/query')
+subdir('store/cache')
+subdir('store/library')
+if fuse.found()
+  subdir('fs')
+endif
+subdir('fuzz')
