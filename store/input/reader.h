@@ -1,0 +1,126 @@
+/*
+ * The one reader of texts and queries: it decompresses, decodes and parses a source as a stream, in bounded memory.
+ * docs/inputs.md says what it takes.
+ *
+ * A reader is for one thread at a time. Errors name the source and the line; their code is EBADMSG for malformed input,
+ * EFBIG past a limit on size, or else the source's own. After an error a reader can only be closed.
+ *
+ * Letters come as they were written (either case, U, N, '-'), less white space and digits for dna and protein.
+ */
+#pragma once
+
+#include "core/alphabet.h"
+#include "core/buffer.h"
+#include "core/mems.h"
+#include "store/input/source.h"
+
+#define READER_MAX_HEADER (UINT32_C(1) << 20)
+#define READER_MAX_PATTERN UINT32_MAX
+
+struct reader;
+
+/** The alphabet of a text, carried from each of its files to the next. Zeroed, it leaves the choice to the content. */
+struct alphabet_choice {
+    enum {
+        /** No file has had any content yet, so none has had a record. */
+        CHOICE_OPEN,
+        /** By an earlier file's content. A file that plainly is of another alphabet is refused. */
+        CHOICE_GUESSED,
+        /** By the user. */
+        CHOICE_GIVEN,
+    } state;
+    enum alphabet alphabet;
+};
+
+/**
+ * Open one file of a text, and update the choice. A file that has no headers is one record, named by its path (bytes)
+ * or its stem (dna, protein).
+ */
+struct reader *reader_open_text(const struct source *source, struct alphabet_choice *choice, struct error *error);
+
+struct query_format {
+    /** The index's. */
+    enum alphabet alphabet;
+    /** The whole query, once decompressed, is one pattern. */
+    bool raw;
+    /** The most bytes that the query may have once decompressed, or 0 for no limit. */
+    uint64_t max_size;
+};
+
+/** Open a query. No pattern that it gives is longer than READER_MAX_PATTERN. An empty query has no patterns. */
+struct reader *reader_open_query(const struct source *source, const struct query_format *format, struct error *error);
+
+/** Stop the reader's thread, if it has one, and free it. Takes NULL. */
+void reader_close(struct reader *reader);
+
+/** Whether the records have headers. If not they are bare patterns, or the whole file. Known from the start. */
+bool reader_has_headers(const struct reader *reader);
+
+/** The bytes taken from the source so far, before decompression. Any thread may call it. */
+uint64_t reader_consumed(const struct reader *reader);
+
+/** The bytes that the source has in all, or 0 where that is unknown. */
+uint64_t reader_total(const struct reader *reader);
+
+/** One line, which names the source, about something odd that was read all the same; or NULL. Ask at the end. */
+const char *reader_warning(const struct reader *reader);
+
+/* One record at a time. */
+
+struct record {
+    /** Without white space. Empty for a bare pattern and for a nameless header. From a header, it is valid UTF-8. */
+    const char *name;
+    /** The rest of the header, trimmed. Valid UTF-8, perhaps empty. */
+    const char *description;
+    /** The line where the record starts, from 1. */
+    uint64_t line;
+};
+
+/**
+ * Go to the next record, past any letters left in this one. *record is NULL at the end; otherwise it is the reader's,
+ * and lasts until the next reader_next or reader_batch.
+ */
+bool reader_next(struct reader *reader, const struct record **record, struct error *error);
+
+/**
+ * Append the record's next letters to `letters`: `limit` of them (at least 1; SIZE_MAX for all), or fewer if it ends.
+ * *more is false once it has ended. A call after one that said `more` may find no letters left.
+ */
+bool reader_letters(struct reader *reader, struct buffer *letters, size_t limit, bool *more, struct error *error);
+
+/* Many records at a time, which is several times faster on short ones. The two ways can be mixed. */
+
+/** Zeroed, it is empty. */
+struct record_batch {
+    /** The records' letters, back to back. */
+    struct buffer letters;
+    /** Record i is letters.data[patterns[i].from, + patterns[i].length). */
+    struct pattern *patterns;
+    /** The records' names, back to back, each followed by a NUL. Use record_batch_name. */
+    struct buffer names;
+    /** Where in `names` each name's NUL ends. */
+    size_t *name_ends;
+    size_t count;
+    /** How many records the reader gave before these. */
+    uint64_t first;
+    /** The last record may have more letters than the batch holds: get them with reader_letters. */
+    bool unfinished;
+    size_t patterns_capacity;
+    size_t name_ends_capacity;
+};
+
+/**
+ * Replace the batch by the next records; `count` is 0 at the end. It takes records until they fill `target` bytes (from
+ * 1 to 2^31), counting their letters, their names and a little for each. Only a record of `target` letters or more is
+ * left unfinished, with exactly that many. So batches depend on the records alone, not on how their bytes arrive.
+ */
+bool reader_batch(struct reader *reader, struct record_batch *batch, size_t target, struct error *error);
+
+/** The name of record i, as in struct record, and its length. */
+static inline const char *record_batch_name(const struct record_batch *batch, size_t i, size_t *length) {
+    size_t from = i ? batch->name_ends[i - 1] : 0;
+    *length = batch->name_ends[i] - from - 1;
+    return (const char *)batch->names.data + from;
+}
+
+void record_batch_free(struct record_batch *batch);
