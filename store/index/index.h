@@ -1,0 +1,45 @@
+/*
+ * An open index: one file or a directory of shards, read into memory and checked, so that nothing done to the files
+ * afterwards can hurt it. It is constant, and threads may share it.
+ */
+#pragma once
+
+#include "store/index/catalog.h"
+#include "store/index/info.h"
+
+struct index;
+
+/** What to read. The engine alone serves searches without positions, and the catalog alone names and sizes. */
+enum index_parts {
+    INDEX_ENGINE = 1,
+    INDEX_CATALOG = 2,
+    INDEX_ALL = INDEX_ENGINE | INDEX_CATALOG,
+};
+
+struct index_open_options {
+    enum index_parts parts;
+    /** May be ENGINE_FASTEST. */
+    enum engine_id engine;
+    /** How many threads may read at once; 0 is 1. */
+    unsigned threads;
+};
+
+/** Damage, and a newer format, are EBADMSG. No file stays open. */
+struct index *index_open(const char *path, const struct index_open_options *options, struct error *error);
+
+void index_close(struct index *index);
+
+/** Of the very files that were read, even if the path has changed since. It lives as long as the index. */
+const struct index_info *index_get_info(const struct index *index);
+
+/** NULL without INDEX_CATALOG. */
+const struct catalog *index_get_catalog(const struct index *index);
+
+/** The engine that was opened. Needs INDEX_ENGINE. */
+enum engine_id index_get_engine(const struct index *index);
+
+/** Copy the letters at [from, from + count) of a record, which must hold them, to out. Needs INDEX_ALL. */
+void index_extract(const struct index *index, uint64_t record, uint64_t from, size_t count, uint8_t *out);
+
+/** Check every checksum and invariant of every shard and engine. The error names the shard and the section. */
+bool index_verify(const char *path, const struct progress *progress, struct error *error);
