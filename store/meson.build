@@ -1,6 +1,7 @@
 store_sources = []
 store_deps = [core, xxhash, zstd, jansson]
 
+subdir('system')
 subdir('input')
 subdir('index')
 subdir('query')

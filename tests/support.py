@@ -1,0 +1,67 @@
+"""What the pytest files share: a way to run the binary, and a naive oracle."""
+
+import subprocess
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+
+MATCHING = {"dna": "ACGT", "protein": "ACDEFGHIKLMNPQRSTVWYUO"}
+
+
+class Msfs(str):
+    """The binary's path, which can also run it. Arguments may be paths or numbers; keywords go to subprocess.run."""
+
+    def run(self, *arguments, **options):
+        """The finished process, whatever its status. Streams are text unless text=False or the input is bytes."""
+        defaults = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "timeout": 300}
+        defaults["text"] = not isinstance(options.get("input"), bytes)
+        if "input" not in options:
+            defaults["stdin"] = subprocess.DEVNULL
+        return subprocess.run([self, *map(str, arguments)], **{**defaults, **options})
+
+    def __call__(self, *arguments, **options):
+        """The standard output of a run that must succeed."""
+        done = self.run(*arguments, **options)
+        assert done.returncode == 0, done.stderr
+        return done.stdout
+
+    def fails(self, *arguments, status=1, **options):
+        """The one line of error from a run that must end with this status."""
+        done = self.run(*arguments, **options)
+        message = done.stderr if isinstance(done.stderr, str) else done.stderr.decode(errors="replace")
+        assert done.returncode == status, message
+        assert message.startswith("msfs: ") and message.count("\n") == 1, message
+        return message.rstrip("\n")
+
+
+def reverse_complement(dna):
+    return dna.translate(str.maketrans("ACGTUacgtu", "TGCAAtgcaa"))[::-1]
+
+
+def _normalise(sequence, alphabet, other):
+    """Fold case, and put `other` for each symbol that matches nothing."""
+    if alphabet == "bytes":
+        return sequence
+    folded = sequence.upper().replace("U", "T") if alphabet == "dna" else sequence.upper()
+    return "".join(symbol if symbol in MATCHING[alphabet] else other for symbol in folded)
+
+
+def naive_ms(records, pattern, alphabet="dna", both_strands=False):
+    """Matching statistics by substring search. The records and the pattern are str, or for "bytes" may all be bytes."""
+    texts = [_normalise(record, alphabet, "#") for record in records]
+    if both_strands:
+        texts += [reverse_complement(text) for text in texts]
+    pattern = _normalise(pattern, alphabet, "?")
+    lengths, end = [], 0
+    for start in range(len(pattern)):
+        end = max(end, start)
+        while end < len(pattern) and any(pattern[start : end + 1] in text for text in texts):
+            end += 1
+        lengths.append(end - start)
+    return lengths
+
+
+def naive_mems(records, pattern, alphabet="dna", both_strands=False, min_length=1):
+    """The MEMs as (start, end) in the pattern, 0-based and half-open."""
+    ms = naive_ms(records, pattern, alphabet, both_strands)
+    return [(i, i + length) for i, length in enumerate(ms) if length >= min_length and (i == 0 or ms[i - 1] <= length)]

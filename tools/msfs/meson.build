@@ -1,0 +1,15 @@
+msfs_sources = files('arguments.c', 'help.c', 'main.c', 'report.c', 'suggest.c')
+msfs_deps = [store]
+
+# msfs_sources += files('build.c', 'extract.c', 'info.c', 'verify.c')
+
+# msfs_sources += files('query.c')
+
+if fuse.found()
+  # msfs_sources += files('mount.c', 'unmount.c')
+  # msfs_deps += fs
+else
+  msfs_sources += files('no_fuse.c')
+endif
+
+msfs = executable('msfs', msfs_sources, dependencies: msfs_deps, install: true)
