@@ -1,0 +1,3 @@
+foreach name : ['suffix_array']
+  test(name, executable('test_' + name, 'test_' + name + '.c', dependencies: support), suite: 'construct')
+endforeach
