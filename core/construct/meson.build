@@ -1,2 +1,2 @@
-core_sources += files('run_stream.c', 'suffix_array.c', 'suffix_order.c', 'workers.c')
+core_sources += files('census.c', 'run_stream.c', 'suffix_array.c', 'suffix_order.c', 'workers.c')
 core_deps += [dependency('libdivsufsort'), dependency('libdivsufsort64')]
