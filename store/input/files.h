@@ -18,8 +18,8 @@ struct file_list {
 };
 
 /**
- * Add a file, a pipe or "-"; or the files in a directory and below it, in byte order of name. Fails if the path does not
- * exist or the directory has no files, so that a long build does not find out late. Opens no file.
+ * Add a file, a pipe or "-"; or the files in a directory and below it, in byte order of name. Fails if the path does
+ * not exist or the directory has no files, so that a long build does not find out late. Opens no file.
  */
 bool file_list_add(struct file_list *list, const char *path, struct error *error);
 

@@ -1,0 +1,108 @@
+#include "core/minmax.h"
+#include "store/input/stream.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <poll.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+enum {
+    STOP_CHECK_MILLISECONDS = 50
+};
+
+/* 0 if a read would block. Waiting here also serves a descriptor that another program left non-blocking. */
+static int wait_for_input(const struct origin *origin) {
+    struct pollfd wanted = {.fd = origin->source.descriptor, .events = POLLIN};
+    return origin->may_block ? poll(&wanted, 1, STOP_CHECK_MILLISECONDS) : 1;
+}
+
+static ssize_t cancelled(struct error *error) {
+    error_format(error, ECANCELED, "cancelled");
+    return -1;
+}
+
+static ssize_t read_descriptor(struct origin *origin, uint8_t *out, size_t size, struct error *error) {
+    while (!origin->stopped) {
+        if (wait_for_input(origin) == 0) {
+            continue;
+        }
+        ssize_t got = read(origin->source.descriptor, out, size);
+        if (got >= 0) {
+            return got;
+        }
+        if (errno != EINTR && errno != EAGAIN) {
+            error_from_errno(error, "cannot read");
+            return -1;
+        }
+    }
+    return cancelled(error);
+}
+
+static ssize_t read_memory(const struct origin *origin, uint8_t *out, size_t size) {
+    size = min_u64(size, origin->source.size - origin->consumed);
+    if (size > 0) {
+        memcpy(out, (const uint8_t *)origin->source.data + origin->consumed, size);
+    }
+    return size;
+}
+
+static ssize_t origin_read(struct stream *stream, uint8_t *out, size_t size, struct error *error) {
+    struct origin *origin = (struct origin *)stream;
+    ssize_t got;
+    if (origin->stopped) {
+        got = cancelled(error);
+    } else if (origin->source.kind == SOURCE_MEMORY) {
+        got = read_memory(origin, out, size);
+    } else if (origin->source.kind == SOURCE_CALLBACK) {
+        got = origin->source.read(origin->source.context, out, size, error);
+    } else {
+        got = read_descriptor(origin, out, size, error);
+    }
+    if (got > 0) {
+        origin->consumed += got;
+    }
+    return got;
+}
+
+static void origin_close(struct stream *stream) {
+    struct origin *origin = (struct origin *)stream;
+    if (origin->owns_descriptor) {
+        close(origin->source.descriptor);
+    }
+}
+
+static bool inspect_descriptor(struct origin *origin, struct error *error) {
+    struct stat status;
+    if (fstat(origin->source.descriptor, &status) != 0) {
+        return error_system(error, "cannot read");
+    }
+    origin->may_block = !S_ISREG(status.st_mode);
+    if (S_ISREG(status.st_mode)) {
+        off_t offset = origin->owns_descriptor ? 0 : lseek(origin->source.descriptor, 0, SEEK_CUR);
+        origin->total = offset >= 0 && offset < status.st_size ? status.st_size - offset : 0;
+    }
+    return true;
+}
+
+bool origin_open(struct origin *origin, const struct source *source, struct error *error) {
+    *origin = (struct origin){.stream = {origin_read, origin_close}, .source = *source};
+    if (source->kind == SOURCE_MEMORY || source->kind == SOURCE_CALLBACK) {
+        origin->total = source->size;
+        return true;
+    }
+    if (source->kind == SOURCE_PATH) {
+        origin->owns_descriptor = strcmp(source->name, "-") != 0;
+        origin->source.descriptor =
+            origin->owns_descriptor ? open(source->name, O_RDONLY | O_CLOEXEC | O_NOCTTY) : STDIN_FILENO;
+        if (origin->source.descriptor < 0) {
+            return error_system(error, "cannot open");
+        }
+    }
+    if (!inspect_descriptor(origin, error)) {
+        origin_close(&origin->stream);
+        return false;
+    }
+    return true;
+}

@@ -1,0 +1,42 @@
+/*
+ * Bytes pass from a source to the parser through layers: decompression, a thread that runs ahead, UTF-16 decoding.
+ * Each layer is a stream that owns the one below it.
+ */
+#pragma once
+
+#include "store/input/source.h"
+
+#include <stdatomic.h>
+#include <stdint.h>
+
+struct stream {
+    /** As source_read. `size` is at least STREAM_MIN_READ. */
+    ssize_t (*read)(struct stream *stream, uint8_t *out, size_t size, struct error *error);
+    void (*close)(struct stream *stream);
+};
+
+enum {
+    STREAM_MIN_READ = 16
+};
+
+/** The lowest layer. It allocates nothing, so its owner can see the counts for as long as the owner lives. */
+struct origin {
+    struct stream stream;
+    struct source source;
+    bool owns_descriptor;
+    /** A pipe, a socket or a terminal. */
+    bool may_block;
+    uint64_t total;
+    _Atomic uint64_t consumed;
+    /** Any thread may set it, to make a read fail soon even if it waits on a silent pipe. */
+    atomic_bool stopped;
+};
+
+/** The error does not name the source. */
+bool origin_open(struct origin *origin, const struct source *source, struct error *error);
+
+/**
+ * A stream of the same bytes, which a thread reads ahead of the caller once there have been enough to pay for one.
+ * It takes `below` only if it succeeds.
+ */
+struct stream *stream_ahead(struct stream *below, struct error *error);
