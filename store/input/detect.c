@@ -55,6 +55,21 @@ static bool check_format(struct window *window, struct sample *sample, const cha
            error_set(error, EBADMSG, "this is %s, not FASTA or FASTQ; %s%s", format->name, format->remedy, hint);
 }
 
+/* The parser would find a title too, but only after it had given it out as a sequence. */
+static bool check_title(struct span text, struct error *error) {
+    uint64_t number = 1;
+    uint64_t title_line = 0;
+    for (struct span line; span_next_line(&text, &line, &number);) {
+        if (span_is_header(line)) {
+            return !title_line || sniff_refuse_title(title_line, number, error);
+        }
+        if (!title_line && !span_is_comment(line)) {
+            title_line = number;
+        }
+    }
+    return true;
+}
+
 static bool start_sequences(struct parser *parser, enum encoding encoding, enum layout without_headers,
                             struct error *error) {
     if (!window_decode(&parser->window, encoding, error) || !parser_skip_filler(parser, error)) {
@@ -158,7 +173,7 @@ bool detect_query(struct parser *parser, const struct query_format *format, stru
         return start_byte_lines(parser, error);
     }
     struct sample sample = {0};
-    bool ok = check_format(&parser->window, &sample, "", error) &&
+    bool ok = check_format(&parser->window, &sample, "", error) && check_title(sample.text, error) &&
               start_sequences(parser, sample.encoding, LAYOUT_LINES, error);
     buffer_free(&sample.decoded);
     return ok;

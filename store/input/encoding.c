@@ -147,9 +147,12 @@ size_t utf8_character(const uint8_t *bytes, size_t size) {
 }
 
 size_t utf8_blank(const uint8_t *bytes, size_t size) {
+    if (size == 0 || bytes[0] < 0x80) {
+        return size > 0 && is_blank(bytes[0]);
+    }
     /* The last is the no-break space of Latin-1. */
     static const char *const blanks[] = {UTF8_MARK, "\xc2\xa0", "\xe2\x80\x8b", "\xe2\x80\xaf", "\xa0"};
-    for (size_t i = 0; size > 0 && bytes[0] >= 0x80 && i < sizeof blanks / sizeof *blanks; i++) {
+    for (size_t i = 0; i < sizeof blanks / sizeof *blanks; i++) {
         size_t length = strlen(blanks[i]);
         if (size >= length && memcmp(bytes, blanks[i], length) == 0) {
             return length;

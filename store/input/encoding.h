@@ -28,8 +28,16 @@ bool window_decode(struct window *window, enum encoding encoding, struct error *
 /** The size of the valid UTF-8 character that the `size` > 0 bytes start with, or 0. */
 size_t utf8_character(const uint8_t *bytes, size_t size);
 
-/** The size of the non-ASCII blank that the bytes start with, or 0: a byte-order mark, a no-break or zero-width space.
- */
+/** White space within a line. Ctrl-Z ends files from DOS. */
+static inline bool is_blank(uint8_t byte) {
+    return byte == ' ' || byte == '\t' || byte == '\v' || byte == '\f' || byte == 0x1a;
+}
+
+static inline bool is_line_end(uint8_t byte) {
+    return byte == '\n' || byte == '\r';
+}
+
+/** The size of the blank that the bytes start with, or 0. Byte-order marks, no-break and zero-width spaces count. */
 size_t utf8_blank(const uint8_t *bytes, size_t size);
 
 /** If the text is not valid UTF-8, take it for Latin-1 as Windows extends it, and convert it. */

@@ -1,7 +1,7 @@
 #include "store/input/files.h"
 
 #include "store/input/encoding.h"
-#include "store/input/parser.h"
+#include "store/input/reader.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -174,7 +174,7 @@ static bool add_listed(struct file_list *list, char *path, struct error *error) 
             *--end = '\0';
         }
         for (size_t size = 1; size > 0; path += size) {
-            size = is_blank(*path) ? 1 : utf8_blank((const uint8_t *)path, end - path);
+            size = utf8_blank((const uint8_t *)path, end - path);
         }
         if (*path == '\0' || *path == '#') {
             return true;

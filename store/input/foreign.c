@@ -175,7 +175,7 @@ const struct foreign_format *foreign_text(struct span text) {
         if (format) {
             return format;
         }
-        if (span_starts(line, ">") || span_starts(line, "@")) {
+        if (span_is_header(line)) {
             return NULL;
         }
         /* The files of a GenBank release have a banner above their first entry. */

@@ -18,13 +18,17 @@ static int wait_for_input(const struct origin *origin) {
     return origin->may_block ? poll(&wanted, 1, STOP_CHECK_MILLISECONDS) : 1;
 }
 
+static bool is_stopped(const struct origin *origin) {
+    return origin->stopped || (origin->cancel && *origin->cancel);
+}
+
 static ssize_t cancelled(struct error *error) {
     error_format(error, ECANCELED, "cancelled");
     return -1;
 }
 
 static ssize_t read_descriptor(struct origin *origin, uint8_t *out, size_t size, struct error *error) {
-    while (!origin->stopped) {
+    while (!is_stopped(origin)) {
         if (wait_for_input(origin) == 0) {
             continue;
         }
@@ -51,7 +55,7 @@ static ssize_t read_memory(const struct origin *origin, uint8_t *out, size_t siz
 static ssize_t origin_read(struct stream *stream, uint8_t *out, size_t size, struct error *error) {
     struct origin *origin = (struct origin *)stream;
     ssize_t got;
-    if (origin->stopped) {
+    if (is_stopped(origin)) {
         got = cancelled(error);
     } else if (origin->source.kind == SOURCE_MEMORY) {
         got = read_memory(origin, out, size);

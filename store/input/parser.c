@@ -16,7 +16,7 @@ bool parser_take_space(struct parser *parser) {
         parser->line_start = true;
         return true;
     }
-    size_t size = is_blank(*window->at) ? 1 : utf8_blank(window->at, window_size(window));
+    size_t size = utf8_blank(window->at, window_size(window));
     window->at += size;
     return size > 0;
 }
@@ -65,24 +65,26 @@ bool parser_skip_filler(struct parser *parser, struct error *error) {
     return false;
 }
 
+/* Pass the characters of valid UTF-8 that are blanks, or those that are not. */
+static uint8_t *pass(uint8_t *at, const uint8_t *end, bool blanks) {
+    while (at < end && (utf8_blank(at, end - at) > 0) == blanks) {
+        at += utf8_character(at, end - at);
+    }
+    return at;
+}
+
 static void split_header(struct parser *parser) {
-    char *at = (char *)parser->header.data;
-    char *end = at + parser->header.size;
-    while (end > at && is_blank(end[-1])) {
-        end--;
+    const uint8_t *end = parser->header.data + parser->header.size;
+    uint8_t *name = pass(parser->header.data, end, true);
+    uint8_t *name_end = pass(name, end, false);
+    uint8_t *description = pass(name_end, end, true);
+    uint8_t *description_end = description;
+    for (uint8_t *word = description; word < end; word = pass(description_end, end, true)) {
+        description_end = pass(word, end, false);
     }
-    *end = '\0';
-    while (is_blank(*at)) {
-        at++;
-    }
-    parser->record.name = at;
-    while (*at && !is_blank(*at)) {
-        at++;
-    }
-    while (is_blank(*at)) {
-        *at++ = '\0';
-    }
-    parser->record.description = at;
+    *name_end = *description_end = '\0';
+    parser->record.name = (const char *)name;
+    parser->record.description = (const char *)description;
 }
 
 /* A sequence pasted from GenBank may bring the line above it, ORIGIN, whose letters would pass for its first. */

@@ -60,15 +60,6 @@ bool parser_batch(struct parser *parser, struct record_batch *batch, size_t targ
 
 /* Shared by the parser's own files. */
 
-/** White space within a line. Ctrl-Z ends files from DOS. */
-static inline bool is_blank(uint8_t byte) {
-    return byte == ' ' || byte == '\t' || byte == '\v' || byte == '\f' || byte == 0x1a;
-}
-
-static inline bool is_line_end(uint8_t byte) {
-    return byte == '\n' || byte == '\r';
-}
-
 /** Make the window hold a whole character or line end, unless the text ends first. */
 static inline bool parser_look(struct parser *parser, struct error *error) {
     return window_need(&parser->window, 4, error);

@@ -2,6 +2,7 @@
  * A FASTQ quality may be wrapped, and its lines may start with '@', '>' or '+', so only its length tells where it ends.
  * Cock et al., "The Sanger FASTQ file format for sequences with quality scores".
  */
+#include "store/input/encoding.h"
 #include "store/input/parser.h"
 #include "store/input/scan.h"
 

@@ -3,6 +3,7 @@
 
 #include "store/input/decompress.h"
 #include "store/input/detect.h"
+#include "store/input/encoding.h"
 #include "store/input/files.h"
 
 #include <errno.h>
@@ -61,7 +62,8 @@ static struct reader *abandon(struct reader *reader, struct error *error) {
     return NULL;
 }
 
-static struct reader *reader_open(const struct source *source, uint64_t max_size, struct error *error) {
+static struct reader *reader_open(const struct source *source, uint64_t max_size, const atomic_bool *cancel,
+                                  struct error *error) {
     struct reader *reader = calloc(1, sizeof *reader);
     if (!reader) {
         error_out_of_memory(error);
@@ -69,11 +71,12 @@ static struct reader *reader_open(const struct source *source, uint64_t max_size
     }
     bool is_stdin = source->kind == SOURCE_PATH && strcmp(source->name, "-") == 0;
     reader->name = is_stdin ? "standard input" : source->name;
-    reader->parser = (struct parser){.line = 1, .line_start = true, .record = {"", ""}};
+    reader->parser = (struct parser){.line = 1, .line_start = true, .record = {.name = "", .description = ""}};
     if (!origin_open(&reader->origin, source, error)) {
         return abandon(reader, error);
     }
-    reader->parser.window.stream = &reader->origin.stream;
+    reader->origin.cancel = cancel;
+    reader->parser.window = (struct window){.stream = &reader->origin.stream, .cancel = cancel};
     if (!window_decompress(&reader->parser.window, max_size, &reader->compressed, error)) {
         return abandon(reader, error);
     }
@@ -99,7 +102,7 @@ static bool name_only_record(struct reader *reader, const char *path, struct err
 }
 
 struct reader *reader_open_text(const struct source *source, struct alphabet_choice *choice, struct error *error) {
-    struct reader *reader = reader_open(source, 0, error);
+    struct reader *reader = reader_open(source, 0, NULL, error);
     if (!reader) {
         return NULL;
     }
@@ -115,7 +118,7 @@ struct reader *reader_open_text(const struct source *source, struct alphabet_cho
 }
 
 struct reader *reader_open_query(const struct source *source, const struct query_format *format, struct error *error) {
-    struct reader *reader = reader_open(source, format->max_size, error);
+    struct reader *reader = reader_open(source, format->max_size, format->cancel, error);
     return !reader || detect_query(&reader->parser, format, error) ? reader : abandon(reader, error);
 }
 

@@ -14,6 +14,8 @@
 #include "core/mems.h"
 #include "store/input/source.h"
 
+#include <stdatomic.h>
+
 #define READER_MAX_HEADER (UINT32_C(1) << 20)
 #define READER_MAX_PATTERN UINT32_MAX
 
@@ -45,6 +47,9 @@ struct query_format {
     bool raw;
     /** The most bytes that the query may have once decompressed, or 0 for no limit. */
     uint64_t max_size;
+    /** May be NULL. Once any thread sets it the reader soon fails with ECANCELED, even on a silent pipe or amid blanks.
+     */
+    const atomic_bool *cancel;
 };
 
 /** Open a query. No pattern that it gives is longer than READER_MAX_PATTERN. An empty query has no patterns. */
@@ -113,6 +118,7 @@ struct record_batch {
  * Replace the batch by the next records; `count` is 0 at the end. It takes records until they fill `target` bytes (from
  * 1 to 2^31), counting their letters, their names and a little for each. Only a record of `target` letters or more is
  * left unfinished, with exactly that many. So batches depend on the records alone, not on how their bytes arrive.
+ * After an error, the batch has the whole records that came before the fault.
  */
 bool reader_batch(struct reader *reader, struct record_batch *batch, size_t target, struct error *error);
 

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "store/input/encoding.h"
-#include "store/input/parser.h"
 
 #include <string.h>
 
@@ -25,7 +24,7 @@ static inline bool span_starts(struct span span, const char *prefix) {
 static inline bool span_next_line(struct span *rest, struct span *line, uint64_t *passed) {
     const uint8_t *at = rest->at;
     while (at < rest->end) {
-        size_t size = is_blank(*at) || is_line_end(*at) ? 1 : utf8_blank(at, rest->end - at);
+        size_t size = is_line_end(*at) ? 1 : utf8_blank(at, rest->end - at);
         if (size == 0) {
             break;
         }
@@ -38,6 +37,10 @@ static inline bool span_next_line(struct span *rest, struct span *line, uint64_t
     }
     line->end = rest->at = at;
     return line->end > line->at;
+}
+
+static inline bool span_is_header(struct span line) {
+    return span_starts(line, ">") || span_starts(line, "@");
 }
 
 static inline bool span_is_comment(struct span line) {

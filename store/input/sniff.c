@@ -45,13 +45,16 @@ static bool looks_like_sequence(struct span line) {
             strange += !is_blank(*at) && (*at < '0' || *at > '9') && (*at == 0 || !strchr("-*.?~", *at));
         }
     }
-    if (letters > 0 && bases * 10 >= letters * 9 && strange <= letters) {
+    if (letters > 0 && bases * 10 >= letters * 9) {
         return true;
     }
     return strange * 10 <= span_size(line) && !(uneven && lower_case);
 }
 
 static void count_line(struct census *census, struct span line) {
+    /* As the parser does, end at a header that cat has joined to the line. */
+    const uint8_t *header = memchr(line.at, '>', span_size(line));
+    line.end = header ? header : line.end;
     if (!looks_like_sequence(line)) {
         census->other_bytes += span_size(line);
         return;
@@ -95,7 +98,7 @@ static struct census take_census(struct span text) {
     for (struct span line; census.evidence < AMPLE_LETTERS && span_next_line(&text, &line, &number);) {
         if (in_quality && length > 0) {
             length -= span_size(line) < length ? span_size(line) : length;
-        } else if (span_starts(line, ">") || span_starts(line, "@")) {
+        } else if (span_is_header(line)) {
             length = 0;
             in_quality = false;
         } else if (span_starts(line, "+")) {
@@ -141,7 +144,7 @@ static struct verdict judge_headerless(struct span text) {
     uint64_t bases = 0;
     for (const uint8_t *at = text.at; at < text.end;) {
         bool base = is_plain_base(*at);
-        size_t size = base || is_blank(*at) || is_line_end(*at) ? 1 : utf8_blank(at, text.end - at);
+        size_t size = base || is_line_end(*at) ? 1 : utf8_blank(at, text.end - at);
         if (size == 0) {
             return (struct verdict){.content = CONTENT_OTHER, .alphabet = ALPHABET_BYTES, .sure = true};
         }
@@ -159,7 +162,7 @@ struct verdict sniff(struct span text) {
     size_t titles = 0;
     for (struct span line; titles <= MAX_TITLE_LINES && span_next_line(&rest, &line, &number);) {
         struct span records = {line.at, text.end};
-        bool header = span_starts(line, ">") || span_starts(line, "@");
+        bool header = span_is_header(line);
         if (header && titles == 0) {
             return judge_records(records);
         }

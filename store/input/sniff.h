@@ -1,6 +1,7 @@
 /* Telling a text's alphabet by its first bytes. */
 #pragma once
 
+#include "core/alphabet.h"
 #include "store/input/sample.h"
 
 struct verdict {

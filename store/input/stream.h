@@ -30,6 +30,8 @@ struct origin {
     _Atomic uint64_t consumed;
     /** Any thread may set it, to make a read fail soon even if it waits on a silent pipe. */
     atomic_bool stopped;
+    /** The same, for the reader's caller. May be NULL. */
+    const atomic_bool *cancel;
 };
 
 /** The error does not name the source. */

@@ -44,6 +44,9 @@ bool window_fill(struct window *window, size_t size, struct error *error) {
     if (window->ended) {
         return true;
     }
+    if (window->cancel && *window->cancel) {
+        return error_set(error, ECANCELED, "cancelled");
+    }
     size_t room = max_u64(size + STREAM_MIN_READ, READ_SIZE);
     if (!make_room(window, room, error)) {
         return false;
@@ -69,7 +72,7 @@ bool window_set_limit(struct window *window, uint64_t limit, struct error *error
 
 void window_stack(struct window *window, struct stream *layer, struct window *below) {
     *below = *window;
-    *window = (struct window){.stream = layer};
+    *window = (struct window){.stream = layer, .cancel = below->cancel};
 }
 
 void window_close(struct window *window) {

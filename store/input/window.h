@@ -20,6 +20,8 @@ struct window {
     /** The bytes that the stream has given, and the most that it may, or 0 for no limit. */
     uint64_t total;
     uint64_t limit;
+    /** May be NULL. A little input can decompress to a great deal, so it is not enough that the origin looks at it. */
+    const atomic_bool *cancel;
     uint8_t *data;
     size_t capacity;
 };

@@ -1,0 +1,6 @@
+transcript_lib = static_library('transcript', 'transcript.c', dependencies: store)
+transcript = declare_dependency(link_with: transcript_lib, dependencies: store)
+
+foreach name : ['parser', 'detect', 'compression', 'files']
+  test('input-' + name, executable('test_' + name, 'test_' + name + '.c', 'expect.c', dependencies: [transcript, support]))
+endforeach

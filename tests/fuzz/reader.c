@@ -1,0 +1,76 @@
+/*
+ * The sequence reader. The first byte picks the role, and the rest is the file. Read in batches from memory, and a
+ * record at a time from a trickle of bytes, it must give the same records or the same error.
+ */
+#include "tests/fuzz/fuzz.h"
+#include "tests/store/input/transcript.h"
+
+#include "store/input/codec.h"
+
+#include <errno.h>
+#include <string.h>
+
+enum {
+    MAX_DECOMPRESSED = 1 << 20
+};
+
+enum role {
+    ROLE_DNA_QUERY,
+    ROLE_BYTES_QUERY,
+    ROLE_RAW_QUERY,
+    ROLE_FIRST_TEXT,
+    ROLE_LATER_TEXT,
+    ROLE_PROTEIN_TEXT,
+    ROLE_COUNT,
+};
+
+struct outcome {
+    bool ok;
+    struct buffer records;
+    struct alphabet_choice choice;
+    struct error error;
+};
+
+static void read_as(enum role role, struct reading reading, const uint8_t *data, size_t size, struct outcome *outcome) {
+    static const struct alphabet_choice choices[ROLE_COUNT] = {
+        [ROLE_LATER_TEXT] = {CHOICE_GUESSED, ALPHABET_DNA},
+        [ROLE_PROTEIN_TEXT] = {CHOICE_GIVEN, ALPHABET_PROTEIN},
+    };
+    *outcome = (struct outcome){.choice = choices[role]};
+    reading.choice = role >= ROLE_FIRST_TEXT ? &outcome->choice : NULL;
+    reading.format = (struct query_format){
+        .alphabet = role == ROLE_BYTES_QUERY ? ALPHABET_BYTES : ALPHABET_DNA,
+        .raw = role == ROLE_RAW_QUERY,
+        .max_size = MAX_DECOMPRESSED,
+    };
+    outcome->ok = transcribe(data, size, &reading, &outcome->records, &outcome->error);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
+    if (size == 0) {
+        return 0;
+    }
+    bool compressed = codec_find(data + 1, size - 1);
+    /* A text has no limit on its size, so a compressed one could run for hours and be no fault. */
+    enum role role = data[0] % (compressed ? ROLE_FIRST_TEXT : ROLE_COUNT);
+    size_t scale = data[0] / ROLE_COUNT;
+    struct outcome quick;
+    struct outcome slow;
+    read_as(role, (struct reading){.batch = 1 + scale * scale}, data + 1, size - 1, &quick);
+    read_as(role, (struct reading){.trickle = 1 + scale % 7, .chunk = 1 + scale}, data + 1, size - 1, &slow);
+
+    REQUIRE(quick.ok == slow.ok);
+    if (quick.ok) {
+        REQUIRE(quick.records.size == slow.records.size);
+        REQUIRE(memcmp(quick.records.data, slow.records.data, quick.records.size) == 0);
+        REQUIRE(quick.choice.state == slow.choice.state && quick.choice.alphabet == slow.choice.alphabet);
+    } else if (!compressed) {
+        /* Where a file has two faults, which is met first may depend on how far the layers have read ahead. */
+        bool decoding = strstr(quick.error.message, "UTF-16") || strstr(slow.error.message, "UTF-16");
+        REQUIRE(quick.error.code == EBADMSG);
+        REQUIRE(decoding || strcmp(quick.error.message, slow.error.message) == 0);
+    }
+    buffer_free(&quick.records);
+    buffer_free(&slow.records);
+    return 0;
+}

@@ -1,0 +1,26 @@
+/* Assertions on what the reader makes of some bytes, each tried with every way of reading them. */
+#pragma once
+
+#include "tests/store/input/transcript.h"
+
+#include <setjmp.h>
+#include <stdarg.h>
+
+#include <cmocka.h>
+
+/** A string literal and its size, NULs within it included. */
+#define BYTES(literal) literal, sizeof(literal) - 1
+
+#define DNA_QUERY ((struct reading){0})
+#define BYTES_QUERY ((struct reading){.format.alphabet = ALPHABET_BYTES})
+#define GUESSED_TEXT ((struct reading){.choice = &(struct alphabet_choice){0}})
+#define GIVEN_TEXT(alphabet) ((struct reading){.choice = &(struct alphabet_choice){CHOICE_GIVEN, alphabet}})
+
+/** The transcript is `expected`. */
+void expect_records(struct reading reading, const void *bytes, size_t size, const char *expected);
+
+/** Reading fails with EBADMSG, and the message has `expected` in it. */
+void expect_refusal(struct reading reading, const void *bytes, size_t size, const char *expected);
+
+/** Append `count` copies of the text. A NUL follows. */
+void append_copies(struct buffer *buffer, const char *text, size_t count);
