@@ -1,1 +1,1 @@
-store_sources += files('numbers.c', 'resources.c')
+store_sources += files('files.c', 'numbers.c', 'resources.c')
