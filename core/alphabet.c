@@ -1,5 +1,7 @@
 #include "core/alphabet.h"
 
+#include "core/letters.h"
+
 #include <string.h>
 
 static const struct {
@@ -55,9 +57,5 @@ uint8_t alphabet_letter(enum alphabet alphabet, unsigned code) {
 }
 
 size_t alphabet_span(enum alphabet alphabet, const uint8_t *letters, size_t count) {
-    size_t span = 0;
-    while (span < count && alphabet_code(alphabet, letters[span]) != BREAK) {
-        span++;
-    }
-    return span;
+    return letters_span(cpu_level(), alphabet, letters, count);
 }

@@ -12,7 +12,7 @@ struct pattern {
     uint32_t length;
 };
 
-/** Patterns in order of `from`. They may overlap, and no padding is needed around the letters. */
+/** Patterns may overlap. All letters from the first pattern's to the last one's can be read; no padding is needed. */
 struct batch {
     const uint8_t *letters;
     const struct pattern *patterns;

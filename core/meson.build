@@ -1,4 +1,7 @@
-core_sources = files('alphabet.c', 'buffer.c', 'error.c', 'mems.c', 'sections.c', 'succinct/packed.c')
+core_sources = files(
+  'alphabet.c', 'buffer.c', 'build.c', 'cpu.c', 'engine.c', 'error.c', 'letters.c', 'mems.c', 'search.c', 'sections.c',
+  'succinct/packed.c', 'text/rlz.c', 'text/rlz_parser.c', 'text/text.c',
+)
 core_deps = [threads, libm]
 
 subdir('construct')

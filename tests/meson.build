@@ -1,4 +1,4 @@
-support_lib = static_library('support', 'random.c', dependencies: [core, cmocka])
+support_lib = static_library('support', 'engine_suite.c', 'oracle.c', 'random.c', 'texts.c', dependencies: [core, cmocka])
 support = declare_dependency(link_with: support_lib, dependencies: [core, cmocka])
 
 subdir('core')

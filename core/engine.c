@@ -1,0 +1,40 @@
+#include "core/engine.h"
+
+#include <string.h>
+
+static const struct {
+    const char *name;
+    const struct engine *engine;
+} engines[ENGINE_COUNT] = {
+    [ENGINE_SUFFIXIENT] = {"suffixient", NULL},
+    [ENGINE_BALL] = {"ball", NULL},
+    [ENGINE_SKYLINE] = {"skyline", NULL},
+    [ENGINE_GRID] = {"grid", NULL},
+};
+
+const struct engine *engine_get(enum engine_id id) {
+    return engines[id].engine;
+}
+
+const char *engine_name(enum engine_id id) {
+    return engines[id].name;
+}
+
+bool engine_parse(const char *name, enum engine_id *id) {
+    for (int i = 0; i < ENGINE_COUNT; i++) {
+        if (strcmp(name, engines[i].name) == 0) {
+            *id = i;
+            return true;
+        }
+    }
+    return false;
+}
+
+bool engine_uses_section(enum engine_id id, const char *name) {
+    for (const char *const *prefix = engines[id].engine->section_prefixes; *prefix; prefix++) {
+        if (strncmp(name, *prefix, strlen(*prefix)) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
