@@ -1,7 +1,6 @@
 /*
  * The result of a query is a series of blocks. Each holds all that a view needs to print its part, so blocks can be
- * stored, and printed later in any order. A block is a run of pieces; a piece is a whole pattern, or a range of a long
- * one. Only a block's first piece can start inside its pattern, and only its last can stop inside it.
+ * stored, and printed later in any order. A block is a run of whole patterns, or else one piece of a long pattern.
  */
 #pragma once
 
@@ -33,7 +32,7 @@ struct block {
     size_t count;
     /** Starts count from the pattern's start. Positions are as index_searcher_run gives them. */
     const struct mem *mems;
-    /** The first piece's pattern's last MEM that starts before the piece, or zeros. */
+    /** The pattern's last MEM that starts before the first piece, or zeros. */
     struct mem before;
     /** BLOCK_NAME_PADDING bytes may be read after each name. */
     const char *names;

@@ -1,0 +1,1 @@
+store_sources += files('backlog.c', 'block.c', 'feed.c', 'gate.c', 'query.c', 'stitch.c', 'worker.c')

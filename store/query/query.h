@@ -63,8 +63,8 @@ struct buffer *query_turn_buffers(struct query_turn *turn);
 /** What takes the blocks. A block lasts until `consume` returns. Returning false fails the query with that error. */
 struct query_consumer {
     /**
-     * May be NULL. Called for one block at a time, in order, before that block's `consume` and on the same thread.
-     * Other threads wait meanwhile, so it should be quick.
+     * May be NULL. Called only for pieces of long patterns: one at a time, in order, before the block's `consume` and
+     * on the same thread. Other threads wait meanwhile, so it should be quick.
      */
     bool (*prepare)(void *context, const struct block *block, struct query_turn *turn, struct error *error);
     /**

@@ -1,0 +1,135 @@
+#include "store/query/feed.h"
+
+#include "core/minmax.h"
+
+#include <errno.h>
+
+enum {
+    /* The letters that all threads hold at once: with many threads, batches shrink so that memory does not grow. */
+    LETTERS_IN_FLIGHT = 1 << 21,
+    SMALLEST_BATCH = 1 << 15,
+};
+
+bool feed_open(struct feed *feed, const struct source *source, enum alphabet alphabet,
+               const struct query_options *options, struct error *error) {
+    struct query_format format = {
+        .alphabet = alphabet,
+        .raw = options->raw,
+        .max_size = options->max_size,
+        .cancel = options->cancel,
+    };
+    size_t window = options->window ? min_u64(options->window, FEED_WINDOW) : FEED_WINDOW;
+    *feed = (struct feed){
+        .reader = reader_open_query(source, &format, error),
+        .options = options,
+        .window = window,
+        .batch_size = min_u64(window, max_u64(LETTERS_IN_FLIGHT / max_u64(options->threads, 1), SMALLEST_BATCH)),
+        .ahead = {.directory = options->temporary_directory},
+    };
+    return feed->reader != NULL;
+}
+
+void feed_close(struct feed *feed) {
+    reader_close(feed->reader);
+    buffer_free(&feed->name);
+    backlog_free(&feed->ahead);
+}
+
+static bool check_wanted(struct feed *feed) {
+    const atomic_bool *cancel = feed->options->cancel;
+    return !cancel || !atomic_load(cancel) || error_set(&feed->error, ECANCELED, "the query was cancelled");
+}
+
+/* Read the batch's last pattern to its end, or else to a full window, and in that case take it out of the batch. */
+static bool settle_last_pattern(struct feed *feed, struct record_batch *records) {
+    struct pattern *last = &records->patterns[--records->count];
+    feed->reader_has_more = records->unfinished;
+    if (records->unfinished && last->length < feed->window) {
+        if (!reader_letters(feed->reader, &records->letters, feed->window - last->length, &feed->reader_has_more,
+                            &feed->error)) {
+            return false;
+        }
+        last->length = records->letters.size - last->from;
+    }
+    if (last->length < feed->window) {
+        records->count++;
+        return true;
+    }
+    size_t name_size;
+    const char *name = record_batch_name(records, records->count, &name_size);
+    feed->inside = true;
+    feed->offset = 0;
+    feed->name.size = 0;
+    backlog_clear(&feed->ahead);
+    return buffer_append(&feed->name, name, name_size + 1, &feed->error) &&
+           backlog_put(&feed->ahead, records->letters.data + last->from, last->length, &feed->error);
+}
+
+/* Even after a fault, the job holds the whole patterns before it. */
+static bool read_batch(struct feed *feed, struct job *job) {
+    struct record_batch *records = &job->records;
+    job->is_window = false;
+    if (!reader_batch(feed->reader, records, feed->batch_size, &feed->error)) {
+        return false;
+    }
+    feed->patterns += records->count;
+    feed->ended = records->count == 0;
+    return feed->ended || settle_last_pattern(feed, records);
+}
+
+static bool read_ahead(struct feed *feed, struct buffer *scratch) {
+    while (feed->reader_has_more) {
+        scratch->size = 0;
+        if (!check_wanted(feed) ||
+            !reader_letters(feed->reader, scratch, FEED_WINDOW, &feed->reader_has_more, &feed->error) ||
+            !backlog_put(&feed->ahead, scratch->data, scratch->size, &feed->error)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool read_window_letters(struct feed *feed, struct buffer *letters) {
+    if (feed->options->lengths_first && !read_ahead(feed, letters)) {
+        return false;
+    }
+    letters->size = 0;
+    if (!backlog_take(&feed->ahead, letters, feed->window, &feed->error)) {
+        return false;
+    }
+    return letters->size > 0 || !feed->reader_has_more ||
+           reader_letters(feed->reader, letters, feed->window, &feed->reader_has_more, &feed->error);
+}
+
+static bool read_window(struct feed *feed, struct job *job) {
+    struct record_batch *records = &job->records;
+    records->names.size = 0;
+    if (!read_window_letters(feed, &records->letters) ||
+        !buffer_append(&records->names, feed->name.data, feed->name.size, &feed->error) ||
+        !array_reserve(records->patterns, records->patterns_capacity, 1, &feed->error) ||
+        !array_reserve(records->name_ends, records->name_ends_capacity, 1, &feed->error)) {
+        return false;
+    }
+    records->patterns[0] = (struct pattern){.length = records->letters.size};
+    records->name_ends[0] = feed->name.size;
+    records->count = 1;
+    records->first = feed->patterns - 1;
+    job->is_window = true;
+    job->offset = feed->offset;
+    job->last = records->letters.size < feed->window;
+    feed->offset += records->letters.size;
+    feed->inside = !job->last;
+    job->length = job->last ? feed->offset : feed->options->lengths_first ? feed->ahead.size : UINT32_MAX;
+    return true;
+}
+
+bool feed_next(struct feed *feed, struct job *job) {
+    job->records.count = 0;
+    while (!feed->ended && job->records.count == 0) {
+        if (!check_wanted(feed) || !(feed->inside ? read_window(feed, job) : read_batch(feed, job))) {
+            feed->failed = true;
+            feed->ended = true;
+        }
+    }
+    return job->records.count > 0;
+}

@@ -1,0 +1,55 @@
+/*
+ * Divides a query into jobs of bounded size: batches of whole patterns, and windows of long ones. A pattern is long if
+ * it fills a window. It is cut at fixed offsets from its start, and its last window is the one that is not full, even
+ * if that leaves it empty, so the cuts never depend on how the input arrives.
+ */
+#pragma once
+
+#include "store/input/reader.h"
+#include "store/query/backlog.h"
+#include "store/query/query.h"
+
+enum {
+    FEED_WINDOW = BLOCK_MAX_LETTERS / 2
+};
+
+/** Zeroed, it is ready for feed_next, which reuses its memory. */
+struct job {
+    /** A window is a batch of one, with its pattern's name and number. */
+    struct record_batch records;
+    bool is_window;
+    /** Of a window: where in the pattern it starts, whether it is the last, and the length as in struct piece. */
+    uint32_t offset;
+    bool last;
+    uint32_t length;
+};
+
+/** For one thread at a time. */
+struct feed {
+    struct reader *reader;
+    const struct query_options *options;
+    size_t window;
+    size_t batch_size;
+    /** The patterns begun so far. */
+    uint64_t patterns;
+    bool ended;
+    /** Why it ended early, if `failed`. */
+    bool failed;
+    struct error error;
+
+    /* The long pattern under way, if `inside`. */
+    bool inside;
+    bool reader_has_more;
+    uint64_t offset;
+    struct buffer name;
+    struct backlog ahead;
+};
+
+/** The source and the options must outlive the feed. */
+bool feed_open(struct feed *feed, const struct source *source, enum alphabet alphabet,
+               const struct query_options *options, struct error *error);
+
+/** False at the end of the query, or after the last job before a fault. */
+bool feed_next(struct feed *feed, struct job *job);
+
+void feed_close(struct feed *feed);

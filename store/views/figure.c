@@ -1,0 +1,265 @@
+/*
+ * Each panel has MS on a log scale, as matches run from a dozen letters to millions, and under it the share of novel
+ * letters in red. Only presentation attributes are used, since editors and converters handle style sheets unevenly.
+ */
+#include "store/views/figure.h"
+
+#include "core/minmax.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <string.h>
+
+#define BLUE "#4b83b8"
+#define RED "#d7301f"
+#define GREY "#555"
+
+enum {
+    WIDTH = 1000,
+    LEFT = 70,
+    PLOT_WIDTH = 900,
+    HEAD_HEIGHT = 66,
+    /* From a panel's top. */
+    MS_TOP = 38,
+    MS_HEIGHT = 100,
+    NOVEL_TOP = MS_TOP + MS_HEIGHT + 4,
+    NOVEL_HEIGHT = 24,
+    AXIS_TOP = NOVEL_TOP + NOVEL_HEIGHT,
+    PANEL_HEIGHT = AXIS_TOP + 28,
+    /* Paths are drawn in whole tenths of a pixel. */
+    FINE = 10,
+};
+
+/* A failure is remembered, so that drawing needs no checks. */
+struct canvas {
+    const struct figure *figure;
+    struct buffer *out;
+    struct error *error;
+    bool well;
+    /* MS up to 10^decades fits every panel. */
+    int decades;
+};
+
+#define draw(canvas, ...)                                                                                              \
+    ((canvas)->well = (canvas)->well && buffer_printf((canvas)->out, (canvas)->error, __VA_ARGS__))
+
+/* XML cannot hold control characters, U+FFFE or U+FFFF in any form. */
+static void draw_name(struct canvas *canvas, const struct panel *panel) {
+    for (size_t i = 0; i < panel->name_size; i++) {
+        const uint8_t *c = (const uint8_t *)panel->name + i;
+        bool noncharacter = i + 2 < panel->name_size && c[0] == 0xef && c[1] == 0xbf && c[2] >= 0xbe;
+        if (*c < ' ' || noncharacter) {
+            draw(canvas, "&#xfffd;");
+            i += noncharacter ? 2 : 0;
+        } else if (strchr("<>&\"'", *c)) {
+            draw(canvas, "&#%d;", *c);
+        } else {
+            draw(canvas, "%c", *c);
+        }
+    }
+    draw(canvas, "%s", panel->name_cut ? "&#x2026;" : "");
+}
+
+static void draw_count(struct canvas *canvas, uint64_t count) {
+    uint64_t scale = 1;
+    while (count / scale >= 1000) {
+        scale *= 1000;
+    }
+    draw(canvas, "%" PRIu64, count / scale);
+    while ((scale /= 1000) > 0) {
+        draw(canvas, ",%03" PRIu64, count / scale % 1000);
+    }
+}
+
+/* As 250, 1.5k or 20M. */
+static void draw_round_number(struct canvas *canvas, double value) {
+    static const char *const suffixes[] = {"", "k", "M", "G", "T", "P", "E"};
+    size_t power = 0;
+    for (; value >= 1000; power++) {
+        value /= 1000;
+    }
+    draw(canvas, "%g%s", value, suffixes[power]);
+}
+
+static double mean_ms(const struct track *track, size_t bin) {
+    return track->ms_sums[bin] / (double)track_bin_width(track, bin);
+}
+
+/* The scale starts a little below 1, so that an MS of 1 differs from one of 0. */
+static double ms_height(const struct canvas *canvas, double ms) {
+    const double foot = 0.25;
+    return MS_HEIGHT * (ms < 1 ? ms * foot : foot + log10(ms)) / (foot + canvas->decades);
+}
+
+static double x_of(const struct track *track, uint64_t place) {
+    return PLOT_WIDTH * (double)place / (double)max_u64(track->length, 1);
+}
+
+/* A bar for each bin, standing on `base`, as one outline. */
+static void draw_bars(struct canvas *canvas, const struct track *track, const double *heights, int base,
+                      const char *fill) {
+    draw(canvas, "<path transform=\"translate(0 %d) scale(%g -%g)\" fill=\"%s\" d=\"M0 0", base, 1.0 / FINE, 1.0 / FINE,
+         fill);
+    long last = 0;
+    for (size_t bin = 0; bin < track_bin_count(track); bin++) {
+        long height = lround(FINE * heights[bin]);
+        if (height != last) {
+            draw(canvas, "H%ldV%ld", lround(FINE * x_of(track, (uint64_t)bin << track->shift)), height);
+            last = height;
+        }
+    }
+    draw(canvas, "H%dV0Z\"/>\n", FINE * PLOT_WIDTH);
+}
+
+static void draw_data(struct canvas *canvas, const struct track *track) {
+    double shade[TRACK_BINS];
+    double ms[TRACK_BINS];
+    double novel[TRACK_BINS];
+    for (size_t bin = 0; bin < track_bin_count(track); bin++) {
+        double share = (double)track->novel[bin] / (double)track_bin_width(track, bin);
+        shade[bin] = share >= 0.5 ? MS_HEIGHT : 0;
+        ms[bin] = ms_height(canvas, mean_ms(track, bin));
+        novel[bin] = NOVEL_HEIGHT * share;
+    }
+    draw_bars(canvas, track, shade, MS_TOP + MS_HEIGHT, "#fbd5cc");
+    draw_bars(canvas, track, ms, MS_TOP + MS_HEIGHT, BLUE);
+    draw(canvas, "<rect y=\"%d\" width=\"%d\" height=\"%d\" fill=\"#f3f3f3\"/>\n", NOVEL_TOP, PLOT_WIDTH, NOVEL_HEIGHT);
+    draw_bars(canvas, track, novel, AXIS_TOP, RED);
+}
+
+static void draw_y_axis(struct canvas *canvas) {
+    draw(canvas, "<g text-anchor=\"end\" fill=\"" GREY "\">\n");
+    for (int decade = 0; decade <= canvas->decades; decade += canvas->decades > 7 ? 2 : 1) {
+        double y = MS_TOP + MS_HEIGHT - ms_height(canvas, pow(10, decade));
+        draw(canvas, "<path d=\"M-4 %.1fH%d\" stroke=\"#000\" stroke-opacity=\".12\"/><text x=\"-7\" y=\"%.1f\">", y,
+             PLOT_WIDTH, y + 4);
+        draw_round_number(canvas, pow(10, decade));
+        draw(canvas, "</text>\n");
+    }
+    draw(canvas, "<text transform=\"translate(-46 %d) rotate(-90)\" text-anchor=\"middle\">MS</text>\n",
+         MS_TOP + MS_HEIGHT / 2);
+    draw(canvas, "<text x=\"-7\" y=\"%d\" fill=\"" RED "\">novel</text>\n</g>\n", NOVEL_TOP + NOVEL_HEIGHT / 2 + 4);
+    draw(canvas, "<path d=\"M0 %dV%dH%d\" fill=\"none\" stroke=\"" GREY "\"/>\n", MS_TOP, AXIS_TOP, PLOT_WIDTH);
+}
+
+/* 1, 2 or 5 times a power of ten, for up to a dozen ticks. */
+static uint64_t tick_step(uint64_t length) {
+    uint64_t step = 1;
+    for (int i = 0; length / step > 12; i++) {
+        step = i % 3 == 1 ? step / 2 * 5 : step * 2;
+    }
+    return step;
+}
+
+static void draw_x_axis(struct canvas *canvas, const struct track *track) {
+    draw(canvas, "<g text-anchor=\"middle\" fill=\"" GREY "\">\n");
+    for (uint64_t place = 0; place <= track->length; place += tick_step(track->length)) {
+        double x = x_of(track, place);
+        draw(canvas, "<path d=\"M%.1f %dv4\" stroke=\"" GREY "\"/><text x=\"%.1f\" y=\"%d\">", x, AXIS_TOP, x,
+             AXIS_TOP + 16);
+        draw_round_number(canvas, (double)place);
+        draw(canvas, "</text>\n");
+    }
+    draw(canvas, "</g>\n");
+}
+
+/* Over the whole query's panel, where the patterns of the others lie. A letter that would overprint is left out. */
+static void draw_marks(struct canvas *canvas) {
+    const struct figure *figure = canvas->figure;
+    double free_from = -WIDTH;
+    for (size_t i = 0; i < figure->panel_count; i++) {
+        const struct panel *panel = figure->panels[i];
+        double x = x_of(&figure->whole.track, panel->origin);
+        double width = x_of(&figure->whole.track, panel->track.length);
+        draw(canvas, "<path d=\"M%.1f %dv-3h%.1fv3\" fill=\"none\" stroke=\"#222\"/>\n", x, MS_TOP, width);
+        if (x + width / 2 >= free_from) {
+            draw(canvas, "<text x=\"%.1f\" y=\"%d\" text-anchor=\"middle\">%c</text>\n", x + width / 2, MS_TOP - 6,
+                 (int)('A' + i));
+            free_from = x + width / 2 + 9;
+        }
+    }
+}
+
+/* `letter` is 0 for a panel that needs none. */
+static void draw_panel(struct canvas *canvas, const struct panel *panel, int row, int letter) {
+    const struct figure *figure = canvas->figure;
+    draw(canvas, "<g transform=\"translate(%d %d)\">\n", LEFT, HEAD_HEIGHT + row * PANEL_HEIGHT);
+    draw(canvas, "<g font-size=\"13\" font-weight=\"bold\">");
+    int baseline = panel == &figure->whole ? MS_TOP - 22 : MS_TOP - 10;
+    if (letter) {
+        draw(canvas, "<text x=\"-20\" y=\"%d\">%c</text>", baseline, letter);
+    }
+    draw(canvas, "<text y=\"%d\">", baseline);
+    if (panel == &figure->whole) {
+        draw(canvas, "All ");
+        draw_count(canvas, figure->patterns);
+        draw(canvas, " patterns, end to end");
+    }
+    draw_name(canvas, panel);
+    draw(canvas, "</text></g>\n<text x=\"%d\" y=\"%d\" text-anchor=\"end\" font-size=\"12\">", PLOT_WIDTH, baseline);
+    draw_count(canvas, panel->novel);
+    draw(canvas, " of ");
+    draw_count(canvas, panel->track.length);
+    draw(canvas, " %s novel (%.1f%%)</text>\n", figure->unit,
+         100.0 * (double)panel->novel / (double)max_u64(panel->track.length, 1));
+    draw_data(canvas, &panel->track);
+    draw_y_axis(canvas);
+    draw_x_axis(canvas, &panel->track);
+    if (panel == &figure->whole) {
+        draw_marks(canvas);
+    }
+    draw(canvas, "</g>\n");
+}
+
+static void draw_head(struct canvas *canvas, int height) {
+    const struct figure *figure = canvas->figure;
+    draw(canvas,
+         "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n"
+         "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"%d\" height=\"%d\" viewBox=\"0 0 %d %d\" "
+         "font-family=\"sans-serif\" font-size=\"11\" fill=\"#222\">\n"
+         "<title>Matching statistics</title>\n<rect width=\"100%%\" height=\"100%%\" fill=\"#fff\"/>\n",
+         WIDTH, height, WIDTH, height);
+    draw(canvas, "<text x=\"%d\" y=\"28\" font-size=\"17\" font-weight=\"bold\">Matching statistics</text>\n", LEFT);
+    if (figure->patterns > figure->panel_count) {
+        draw(canvas,
+             "<text x=\"%d\" y=\"28\" text-anchor=\"end\" font-size=\"12\">A to %c: the patterns with the most novel "
+             "%s</text>\n",
+             LEFT + PLOT_WIDTH, 'A' + FIGURE_PANELS - 1, figure->unit);
+    }
+    draw(canvas,
+         "<g transform=\"translate(%d 52)\" font-size=\"12\">\n"
+         "<path d=\"M0 0h10v-10H0Z\" fill=\"" BLUE
+         "\"/><text x=\"16\">mean length of the longest match from each position</text>\n"
+         "<path d=\"M400 0h10v-10h-10Z\" fill=\"" RED "\"/><text x=\"416\">share that is novel: in no match of %" PRIu32
+         " %s or more</text>\n"
+         "</g>\n",
+         LEFT, figure->threshold, figure->unit);
+}
+
+static int decades_for(const struct track *track, int decades) {
+    for (size_t bin = 0; bin < track_bin_count(track); bin++) {
+        while (mean_ms(track, bin) > pow(10, decades)) {
+            decades++;
+        }
+    }
+    return decades;
+}
+
+bool figure_draw(const struct figure *figure, struct buffer *out, struct error *error) {
+    struct canvas canvas = {figure, out, error, .well = true, .decades = decades_for(&figure->whole.track, 1)};
+    for (size_t i = 0; i < figure->panel_count; i++) {
+        canvas.decades = decades_for(&figure->panels[i]->track, canvas.decades);
+    }
+    int overview = figure->patterns > 1;
+    int bottom = HEAD_HEIGHT + (overview + (int)figure->panel_count) * PANEL_HEIGHT;
+    draw_head(&canvas, bottom + 20);
+    if (overview) {
+        draw_panel(&canvas, &figure->whole, 0, 0);
+    }
+    for (int i = 0; i < (int)figure->panel_count; i++) {
+        draw_panel(&canvas, figure->panels[i], overview + i, overview ? 'A' + i : 0);
+    }
+    draw(&canvas, "<text x=\"%d\" y=\"%d\" text-anchor=\"middle\" fill=\"" GREY "\">position (%s)</text>\n</svg>\n",
+         LEFT + PLOT_WIDTH / 2, bottom + 6, figure->unit);
+    return canvas.well;
+}

@@ -1,0 +1,204 @@
+/*
+ * The views with an entry for each letter: ms, ms.u32 and positions.
+ *
+ * MS counts down within a MEM, so `ms` formats almost no numbers: below 1000 it copies from a table, and above it puts
+ * the same thousands before each entry of another.
+ */
+#include "core/minmax.h"
+#include "store/views/printer.h"
+#include "store/views/slope.h"
+
+/* clang-format off */
+#define ONES(p) p "9 " p "8 " p "7 " p "6 " p "5 " p "4 " p "3 " p "2 " p "1 " p "0 "
+#define NINE_TO_ONE(next, p) \
+    next(p "9") next(p "8") next(p "7") next(p "6") next(p "5") next(p "4") next(p "3") next(p "2") next(p "1")
+#define TENS(p) \
+    ONES(p "9") ONES(p "8") ONES(p "7") ONES(p "6") ONES(p "5") ONES(p "4") ONES(p "3") ONES(p "2") ONES(p "1") ONES(p "0")
+/* clang-format on */
+
+enum {
+    /* Copying a fixed size takes no branch, and most slopes in unrelated sequence fit it. */
+    SHORT_COPY = 32,
+    /* From "999 " to "1 ". */
+    COUNTDOWN_SIZE = 900 * 4 + 90 * 3 + 9 * 2,
+    /* How many entries to print between checks for room. */
+    CHUNK = 1000,
+};
+
+static const char countdown[COUNTDOWN_SIZE + SHORT_COPY] = NINE_TO_ONE(TENS, "") NINE_TO_ONE(ONES, "") ONES("");
+
+/* From "999 " to "000 ". */
+static const char last_three[] = NINE_TO_ONE(TENS, "") TENS("0");
+
+/* The bytes from `top` down to 1, for a top below 1000. */
+static inline uint32_t small_countdown_size(uint32_t top) {
+    return 2 * top + (top > 9 ? top : 9) + (top > 99 ? top : 99) - 9 - 99;
+}
+
+static uint64_t countdown_size(uint32_t top) {
+    uint64_t size = top;
+    for (uint64_t power = 1; power <= top; power *= 10) {
+        size += top - power + 1;
+    }
+    return size;
+}
+
+static inline bool is_small(const struct slope *slope) {
+    return __builtin_expect(slope->top < 1000 && slope->count <= slope->top, 1);
+}
+
+static inline uint8_t *put_small_countdown(uint8_t *at, uint32_t top, uint32_t count) {
+    uint32_t left = small_countdown_size(top);
+    uint32_t size = left - small_countdown_size(top - count);
+    const char *text = countdown + COUNTDOWN_SIZE - left;
+    if (size <= SHORT_COPY) {
+        memcpy(at, text, SHORT_COPY);
+    } else {
+        memcpy(at, text, size);
+    }
+    return at + size;
+}
+
+/* The values must all have the same thousands, which are not 0. */
+static uint8_t *put_large_countdown(uint8_t *at, uint32_t top, uint32_t count) {
+    uint8_t thousands[8];
+    size_t size = put_small_decimal(thousands, top / 1000) - thousands;
+    const char *rest = last_three + 4 * (999 - top % 1000);
+#pragma GCC unroll 4
+    for (size_t i = 0; i < count; i++, at += size + 4) {
+        memcpy(at, thousands, sizeof thousands);
+        memcpy(at + size, rest + 4 * i, 4);
+    }
+    return at;
+}
+
+static uint8_t *print_unmatched(struct printer *printer, uint8_t *at, uint32_t count, char mark) {
+    while (count > 0 && (at = printer_room(printer, at, 2 * CHUNK))) {
+        size_t step = min_u64(count, CHUNK);
+        for (size_t i = 0; i < step; i++) {
+            at[2 * i] = mark;
+            at[2 * i + 1] = ' ';
+        }
+        at += 2 * step;
+        count -= step;
+    }
+    return at;
+}
+
+static uint8_t *print_any_slope(struct printer *printer, uint8_t *at, uint32_t top, uint32_t count) {
+    while (count > 0 && top > 0) {
+        at = printer_room(printer, at, 11 * CHUNK + ROW_ROOM);
+        if (!at) {
+            return NULL;
+        }
+        uint32_t step = min_u64(count, top < 1000 ? top : top % 1000 + 1);
+        at = top < 1000 ? put_small_countdown(at, top, step) : put_large_countdown(at, top, step);
+        top -= step;
+        count -= step;
+    }
+    return print_unmatched(printer, at, count, '0');
+}
+
+static bool has_header(const struct printer *printer) {
+    return printer->piece->from == 0 && !printer->block->bare;
+}
+
+static uint8_t *begin_line(struct printer *printer, uint8_t *at) {
+    at = printer_room(printer, at, printer->piece->name_size + ROW_ROOM);
+    return at && has_header(printer) ? put_pattern_name(printer, put_char(at, '>'), '\n') : at;
+}
+
+/* The last entry's space becomes the newline, so the buffer must not drain after that entry. */
+static uint8_t *end_line(const struct printer *printer, uint8_t *at) {
+    return at && piece_is_last(printer->piece) ? put_char(at - (printer->piece->length > 0), '\n') : at;
+}
+
+uint8_t *print_ms(struct printer *printer, uint8_t *at) {
+    at = begin_line(printer, at);
+    struct slopes slopes = slopes_of(printer->block, printer->piece);
+    for (struct slope slope; at && slopes_next(&slopes, &slope);) {
+        if (!is_small(&slope)) {
+            at = print_any_slope(printer, at, slope.top, slope.count);
+        } else if ((at = printer_room(printer, at, sizeof countdown))) {
+            at = put_small_countdown(at, slope.top, slope.count);
+        }
+    }
+    return end_line(printer, at);
+}
+
+uint64_t size_of_ms(const struct printer *printer) {
+    uint64_t size = (has_header(printer) ? printer->piece->name_size + 2 : 0) + (printer->piece->length == 0);
+    struct slopes slopes = slopes_of(printer->block, printer->piece);
+    for (struct slope slope; slopes_next(&slopes, &slope);) {
+        if (is_small(&slope)) {
+            size += small_countdown_size(slope.top) - small_countdown_size(slope.top - slope.count);
+        } else {
+            uint64_t matched = slope_matched(&slope);
+            size += countdown_size(slope.top) - countdown_size(slope.top - matched) + 2 * (slope.count - matched);
+        }
+    }
+    return size;
+}
+
+typedef uint32_t four_values __attribute__((vector_size(16)));
+
+/* Eight values at a time, whatever the count, each `fall` below the one before. */
+static inline uint8_t *put_values(uint8_t *at, uint32_t top, uint32_t fall, size_t count) {
+    four_values low = top - fall * (four_values){0, 1, 2, 3};
+    size_t done = 0;
+    do {
+        four_values high = low - 4 * fall;
+        memcpy(at + 4 * done, &low, sizeof low);
+        memcpy(at + 4 * done + sizeof low, &high, sizeof high);
+        low -= 8 * fall;
+        done += 8;
+    } while (done < count);
+    return at + 4 * count;
+}
+
+static inline uint8_t *print_values(struct printer *printer, uint8_t *at, uint32_t top, uint32_t fall, uint32_t count) {
+    while (at && count > 0 && (at = printer_room(printer, at, 4 * CHUNK + ROW_ROOM))) {
+        uint32_t step = min_u64(count, CHUNK);
+        at = put_values(at, top, fall, step);
+        top -= fall * step;
+        count -= step;
+    }
+    return at;
+}
+
+uint8_t *print_ms_u32(struct printer *printer, uint8_t *at) {
+    struct slopes slopes = slopes_of(printer->block, printer->piece);
+    for (struct slope slope; at && slopes_next(&slopes, &slope);) {
+        uint32_t matched = slope_matched(&slope);
+        at = print_values(printer, at, slope.top, 1, matched);
+        at = print_values(printer, at, 0, 0, slope.count - matched);
+    }
+    return at;
+}
+
+/* A match loses its first letter at each step. On the reverse strand that is its rightmost, so its start stays. */
+static uint8_t *print_places(struct printer *printer, uint8_t *at, const struct slope *slope) {
+    struct place place = place_of(printer->view->catalog, slope->mem);
+    uint64_t step = place.strand == '+';
+    uint64_t start = place.offset + 1 + step * (slope->from - slope->mem->start);
+    for (uint32_t left = slope_matched(slope); left > 0; left--, start += step) {
+        at = printer_room(printer, at, place.name_size + ROW_ROOM);
+        if (!at) {
+            return NULL;
+        }
+        at = put_field(put_record_name(at, &place, ':'), start, ':');
+        at = put_char(put_char(at, place.strand), ' ');
+    }
+    return at;
+}
+
+uint8_t *print_positions(struct printer *printer, uint8_t *at) {
+    at = begin_line(printer, at);
+    struct slopes slopes = slopes_of(printer->block, printer->piece);
+    for (struct slope slope; at && slopes_next(&slopes, &slope);) {
+        uint32_t matched = slope_matched(&slope);
+        at = matched > 0 ? print_places(printer, at, &slope) : at;
+        at = at ? print_unmatched(printer, at, slope.count - matched, '*') : NULL;
+    }
+    return end_line(printer, at);
+}

@@ -1,0 +1,102 @@
+/*
+ * What the views print with. The place to write travels as a pointer, taken and returned, so that it stays in a
+ * register; NULL means failure. Room is checked once a row, and the put functions then overrun freely into the slack.
+ */
+#pragma once
+
+#include "store/query/decimal.h"
+#include "store/views/view.h"
+
+enum {
+    /** Enough for all of a row but its names, and for what the put functions overwrite. */
+    ROW_ROOM = 256
+};
+
+struct printer {
+    const struct view *view;
+    const struct view_output *output;
+    const uint8_t *limit;
+    struct error *error;
+
+    /* The piece under way. */
+    const struct block *block;
+    const struct piece *piece;
+    const char *name;
+    const struct mem *mems;
+    const struct mem *mems_end;
+    struct view_state state;
+};
+
+/** The slow half of printer_room. */
+uint8_t *printer_refill(struct printer *printer, uint8_t *at, size_t size);
+
+/** Where `size` bytes can go, following what was printed up to `at`. */
+static inline uint8_t *printer_room(struct printer *printer, uint8_t *at, size_t size) {
+    return __builtin_expect((size_t)(printer->limit - at) >= size, 1) ? at : printer_refill(printer, at, size);
+}
+
+static inline uint8_t *put_char(uint8_t *at, char c) {
+    *at = c;
+    return at + 1;
+}
+
+static inline uint8_t *put_field(uint8_t *at, uint64_t value, char after) {
+    return put_char(put_decimal(at, value), after);
+}
+
+#define put_literal(at, text) ((uint8_t *)mempcpy(at, text, sizeof(text) - 1))
+
+static inline uint8_t *put_pattern_name(const struct printer *printer, uint8_t *at, char after) {
+    size_t size = printer->piece->name_size;
+    if (size <= BLOCK_NAME_PADDING) {
+        memcpy(at, printer->name, BLOCK_NAME_PADDING);
+    } else {
+        memcpy(at, printer->name, size);
+    }
+    return put_char(at + size, after);
+}
+
+/** Where a MEM lies in the text. */
+struct place {
+    uint64_t record;
+    const char *name;
+    size_t name_size;
+    /** In the record, from 0. */
+    uint64_t offset;
+    char strand;
+};
+
+static inline struct place place_of(const struct catalog *catalog, const struct mem *mem) {
+    uint64_t coordinate = mem->position & ~MEM_REVERSE;
+    uint64_t record = catalog_record_at(catalog, coordinate);
+    return (struct place){
+        .record = record,
+        .name = catalog_name(catalog, record),
+        .name_size = catalog_name_size(catalog, record),
+        .offset = coordinate - catalog_start(catalog, record),
+        .strand = mem->position & MEM_REVERSE ? '-' : '+',
+    };
+}
+
+static inline uint8_t *put_record_name(uint8_t *at, const struct place *place, char after) {
+    return put_char(mempcpy(at, place->name, place->name_size), after);
+}
+
+/* Each of these prints printer->piece. */
+uint8_t *print_ms(struct printer *printer, uint8_t *at);
+uint8_t *print_ms_u32(struct printer *printer, uint8_t *at);
+uint8_t *print_positions(struct printer *printer, uint8_t *at);
+uint8_t *print_mems_bed(struct printer *printer, uint8_t *at);
+uint8_t *print_mems_paf(struct printer *printer, uint8_t *at);
+uint8_t *print_gaps(struct printer *printer, uint8_t *at);
+uint8_t *print_summary(struct printer *printer, uint8_t *at);
+uint8_t *print_bedgraph(struct printer *printer, uint8_t *at);
+
+/** The bytes that print_ms gives. */
+uint64_t size_of_ms(const struct printer *printer);
+
+/** Add the piece to printer->state.tally. */
+void advance_summary(struct printer *printer);
+
+/** Move printer->state.run_from past the piece. */
+void advance_bedgraph(struct printer *printer);
