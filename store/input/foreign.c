@@ -12,7 +12,8 @@ static const struct foreign_format gff = {"GFF", "if it holds sequences, convert
 static const struct foreign_format clustal = {"a Clustal alignment", "convert it with: any2fasta FILE"};
 static const struct foreign_format stockholm = {"a Stockholm alignment", "convert it with: any2fasta FILE"};
 static const struct foreign_format nexus = {"NEXUS", "convert it with: seqret -sequence FILE -outseq OUT.fa"};
-static const struct foreign_format gfa = {"GFA", "convert its segments with: gfatools gfa2fa FILE"};
+static const struct foreign_format gfa = {
+    "GFA", "convert its segments with: gfatools gfa2fa FILE, or: awk '$1 == \"S\" { print \">\" $2; print $3 }' FILE"};
 static const struct foreign_format vcf = {"VCF", "make sequences from it with: bcftools consensus -f REF.fa FILE"};
 static const struct foreign_format bcf = {"BCF", "make sequences from it with: bcftools consensus -f REF.fa FILE"};
 static const struct foreign_format two_bit = {"UCSC 2bit", "convert it with: twoBitToFa FILE OUT.fa"};

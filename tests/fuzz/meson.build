@@ -1,9 +1,15 @@
-fuzz_targets = {'reader': [transcript]}
+fuzz_targets = {
+  'reader': {'sources': ['reader.c'], 'deps': transcript},
+  'path': {'sources': ['path.c', '../../fs/path_options.c'], 'deps': store},
+}
 
 # Every build compiles the targets, so that they cannot fall behind. Only tests/fuzz/run links them.
-foreach name, deps : fuzz_targets
-  target_lib = static_library('fuzz-' + name, name + '.c', dependencies: deps)
+foreach name, target : fuzz_targets
+  target_lib = static_library('fuzz-' + name, target['sources'], dependencies: target['deps'])
   if cc.get_id() == 'clang'
-    executable(name, link_whole: target_lib, dependencies: deps, link_args: '-fsanitize=fuzzer', build_by_default: false)
+    executable(
+      name, link_whole: target_lib, dependencies: target['deps'], link_args: '-fsanitize=fuzzer',
+      build_by_default: false,
+    )
   endif
 endforeach
