@@ -3,6 +3,11 @@
 
 #include "core/engine.h"
 
+/** For a message: "s" unless the count is 1. */
+static inline const char *plural(uint64_t count) {
+    return count == 1 ? "" : "s";
+}
+
 /** Both callbacks may be NULL. A message is one line, with no final stop or newline. */
 struct build_messages {
     /** What the build chose or did. */
@@ -16,6 +21,8 @@ struct index_build_options {
     /** Files, directories of files, or "-" for standard input. */
     const char *const *inputs;
     size_t input_count;
+    /** A file that lists more inputs, one a line, or "-", or NULL. */
+    const char *files_from;
     /** NULL for the first input's stem plus ".msx". Missing directories are made. */
     const char *output;
     /** If false, the inputs' content decides, and core.alphabet is ignored. */
@@ -27,3 +34,9 @@ struct index_build_options {
 
 /** Callbacks are never called at once. Options that cannot go together are EINVAL. */
 bool index_build(const struct index_build_options *options, struct error *error);
+
+/**
+ * Remove the unfinished files of this process's build with these options, from any thread, just before the process
+ * ends on a signal. The output stays either the old index or the new one. Not for use inside a signal handler.
+ */
+void index_build_abandon(const struct index_build_options *options);

@@ -16,6 +16,9 @@ struct catalog {
     uint64_t *header_starts;
     /** Of each name. */
     uint32_t *name_sizes;
+    /** How many records had the name of an earlier one, and the first of them. */
+    uint64_t renamed;
+    uint64_t first_renamed;
 };
 
 /** The record that holds a coordinate, which is below the total length. About two cache lines. */

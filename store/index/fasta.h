@@ -2,6 +2,7 @@
 #pragma once
 
 #include "store/index/index.h"
+#include "store/index/region.h"
 
 enum {
     FASTA_LINE_WIDTH = 60
@@ -25,3 +26,12 @@ uint64_t fasta_layout_size(const struct fasta_layout *layout, enum fasta_file fi
 /** As pread: returns the bytes copied, which are fewer than `size` only at the end. FASTA_TEXT needs INDEX_ALL. */
 size_t fasta_layout_read(const struct fasta_layout *layout, enum fasta_file file, uint64_t offset, size_t size,
                          uint8_t *out);
+
+/** The bytes that so many letters take in lines, each with its newline. */
+static inline uint64_t fasta_lines_size(uint64_t letters) {
+    return letters + (letters + FASTA_LINE_WIDTH - 1) / FASTA_LINE_WIDTH;
+}
+
+/** Copy bytes [offset, offset + size) of the region's lines, which must have them, to out. Needs INDEX_ALL. */
+void fasta_lines_read(const struct index *index, const struct region *region, uint64_t offset, size_t size,
+                      uint8_t *out);

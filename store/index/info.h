@@ -15,13 +15,6 @@ struct index_section_size {
     uint64_t bytes;
 };
 
-/** A file that the index was built from. */
-struct index_input {
-    char *path;
-    uint64_t records;
-    uint64_t length;
-};
-
 /** Constant once it is read, so threads may share it. */
 struct index_info {
     /** As it was given. */
@@ -44,7 +37,8 @@ struct index_info {
 
     struct index_section_size *sections;
     size_t section_count;
-    struct index_input *inputs;
+    /** The paths of the files that gave records, as the build was given them. */
+    char **inputs;
     size_t input_count;
 };
 
@@ -62,6 +56,13 @@ void index_info_free(struct index_info *info);
 /** Resolve ENGINE_FASTEST. A missing engine is ENOENT, with those that the index has and the command that builds it. */
 bool index_info_choose_engine(const struct index_info *info, enum engine_id wanted, enum engine_id *engine,
                               struct error *error);
+
+enum {
+    ENGINES_TEXT_SIZE = 16 * ENGINE_COUNT
+};
+
+/** Write a mask of engines as --engine takes it. Returns `out`. */
+const char *format_engines(unsigned engines, char out[ENGINES_TEXT_SIZE]);
 
 /** Append the description for people. */
 bool index_info_text(const struct index_info *info, struct buffer *out, struct error *error);

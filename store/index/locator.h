@@ -30,3 +30,6 @@ static inline uint64_t locator_find(const struct locator *locator, uint64_t valu
     }
     return found;
 }
+
+/** How many of the sorted values are at most `value`, by plain binary search: for where a table would not pay. */
+uint64_t count_up_to(const uint64_t *values, uint64_t count, uint64_t value);

@@ -9,16 +9,16 @@
 
 /* In the order of the help. */
 static const struct command *const commands[] = {
-    /* &build_command, */
+    &build_command,
 
     /* &query_command, */
 
     /* &mount_command, */
     /* &unmount_command, */
 
-    /* &info_command, */
-    /* &verify_command, */
-    /* &extract_command, */
+    &info_command,
+    &verify_command,
+    &extract_command,
     NULL,
 };
 

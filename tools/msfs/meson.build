@@ -1,7 +1,7 @@
 msfs_sources = files('arguments.c', 'help.c', 'main.c', 'report.c', 'suggest.c')
 msfs_deps = [store]
 
-# msfs_sources += files('build.c', 'extract.c', 'info.c', 'verify.c')
+msfs_sources += files('build.c', 'extract.c', 'info.c', 'progress_line.c', 'verify.c')
 
 # msfs_sources += files('query.c')
 

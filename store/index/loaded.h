@@ -1,0 +1,28 @@
+/* What an open index is made of, for the files of this directory alone. */
+#pragma once
+
+#include "store/index/index.h"
+#include "store/index/shards.h"
+#include "store/index/text_map.h"
+
+/** Zeroed, it is empty. */
+struct shard {
+    char *path;
+    struct sections sections;
+    struct text_source text;
+    struct text_map map;
+    /** The records of this shard and all before it. */
+    uint64_t records_end;
+};
+
+struct index {
+    struct index_info *info;
+    enum index_parts parts;
+    enum engine_id engine;
+    /** info->shards of them. */
+    struct shard *shards;
+    struct catalog catalog;
+};
+
+/** As index_open, from files that are surveyed already. A shard_files_reader, whose context is the options. */
+void *index_load(const char *path, const struct shard_files *files, const void *context, struct error *error);
