@@ -32,6 +32,7 @@ if fuse.found()
   subdir('fs')
 endif
 subdir('tools')
+subdir('docs')
 if cmocka.found()
   subdir('tests')
 endif

@@ -1,5 +1,6 @@
 #include "core/build.h"
 
+#include "core/construct/census.h"
 #include "core/minmax.h"
 #include "core/text/rlz_parser.h"
 
@@ -9,23 +10,8 @@
 struct builder {
     struct build_options options;
     struct rlz_parser *parser;
+    struct census *census;
 };
-
-/* Takes over the parser, which is NULL if making it failed. */
-static struct builder *builder_around(struct rlz_parser *parser, const struct build_options *options,
-                                      struct error *error) {
-    if (!parser) {
-        return NULL;
-    }
-    struct builder *builder = malloc(sizeof *builder);
-    if (!builder) {
-        rlz_parser_free(parser);
-        error_out_of_memory(error);
-        return NULL;
-    }
-    *builder = (struct builder){*options, parser};
-    return builder;
-}
 
 struct builder *builder_new(const struct build_options *options, struct error *error) {
     if (options->both_strands && options->alphabet != ALPHABET_DNA) {
@@ -33,12 +19,24 @@ struct builder *builder_new(const struct build_options *options, struct error *e
                      alphabet_name(options->alphabet));
         return NULL;
     }
-    return builder_around(rlz_parser_new(options->alphabet, error), options, error);
+    struct builder *builder = malloc(sizeof *builder);
+    if (!builder) {
+        error_out_of_memory(error);
+        return NULL;
+    }
+    *builder = (struct builder){*options, rlz_parser_new(options->alphabet, error),
+                                census_new(options->alphabet, options->both_strands, error)};
+    if (!builder->parser || !builder->census) {
+        builder_free(builder);
+        return NULL;
+    }
+    return builder;
 }
 
 void builder_free(struct builder *builder) {
     if (builder) {
         rlz_parser_free(builder->parser);
+        census_free(builder->census);
         free(builder);
     }
 }
@@ -47,10 +45,12 @@ bool builder_append(struct builder *builder, const uint8_t *letters, size_t coun
     if (count && builder_length(builder) + count >= TEXT_MAX_LENGTH) {
         return error_set(error, EFBIG, "a shard holds at most 2^40 symbols");
     }
+    census_append(builder->census, letters, count);
     return rlz_parser_append(builder->parser, letters, count, error);
 }
 
 bool builder_break(struct builder *builder, struct error *error) {
+    census_break(builder->census);
     return rlz_parser_break(builder->parser, error);
 }
 
@@ -62,6 +62,7 @@ static struct text text_so_far(const struct builder *builder) {
     return (struct text){
         .shape = {builder->options.alphabet, builder->options.both_strands, builder_length(builder)},
         .novelty = rlz_parser_novelty(builder->parser),
+        .census = builder->census,
     };
 }
 
@@ -77,8 +78,18 @@ uint64_t builder_estimate(const struct builder *builder) {
     return rlz_estimate(&text) + max_u64(engines, rlz_parser_size(builder->parser));
 }
 
+static bool take_letters(void *builder, const uint8_t *letters, size_t count, bool ends, struct error *error) {
+    return builder_append(builder, letters, count, error) && (!ends || builder_break(builder, error));
+}
+
+/* The old census still counts the text that moved, so its estimates err high. */
 struct builder *builder_split(struct builder *builder, uint64_t at, struct error *error) {
-    return builder_around(rlz_parser_split(builder->parser, at, error), &builder->options, error);
+    struct builder *rest = builder_new(&builder->options, error);
+    if (rest && !rlz_parser_split(builder->parser, at, take_letters, rest, error)) {
+        builder_free(rest);
+        return NULL;
+    }
+    return rest;
 }
 
 bool builder_finish(struct builder *builder, struct sections *sections, struct text_shape *shape,

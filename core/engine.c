@@ -1,12 +1,14 @@
 #include "core/engine.h"
 
+#include "core/suffixient/suffixient.h"
+
 #include <string.h>
 
 static const struct {
     const char *name;
     const struct engine *engine;
 } engines[ENGINE_COUNT] = {
-    [ENGINE_SUFFIXIENT] = {"suffixient", NULL},
+    [ENGINE_SUFFIXIENT] = {"suffixient", &suffixient_engine},
     [ENGINE_BALL] = {"ball", NULL},
     [ENGINE_SKYLINE] = {"skyline", NULL},
     [ENGINE_GRID] = {"grid", NULL},

@@ -4,6 +4,7 @@ support = declare_dependency(link_with: support_lib, dependencies: [core, cmocka
 subdir('core')
 subdir('core/construct')
 subdir('core/attractor')
+subdir('store/system')
 subdir('store/input')
 subdir('store/index')
 subdir('store/query')

@@ -241,9 +241,8 @@ static bool parse_window(struct rlz_parser *parser, size_t kept, struct error *e
     return true;
 }
 
-/* Append letters, or codes if `alphabet` is ALPHABET_BYTES. */
-static bool append(struct rlz_parser *parser, enum alphabet alphabet, const uint8_t *letters, size_t count,
-                   struct error *error) {
+bool rlz_parser_append(struct rlz_parser *parser, const uint8_t *letters, size_t count, struct error *error) {
+    const enum alphabet alphabet = parser->alphabet;
     while (count) {
         size_t taken = min_u64(count, WINDOW - parser->size);
         uint8_t *codes = parser->window + parser->size;
@@ -258,10 +257,6 @@ static bool append(struct rlz_parser *parser, enum alphabet alphabet, const uint
         }
     }
     return true;
-}
-
-bool rlz_parser_append(struct rlz_parser *parser, const uint8_t *letters, size_t count, struct error *error) {
-    return append(parser, parser->alphabet, letters, count, error);
 }
 
 bool rlz_parser_break(struct rlz_parser *parser, struct error *error) {
@@ -289,27 +284,27 @@ uint64_t rlz_parser_size(const struct rlz_parser *parser) {
            (sizeof *parser->table << parser->table_bits);
 }
 
-/* Feed the phrases from `first` on to another parser, less the last BREAK if the segment goes on. */
-static bool replay(const struct rlz_parser *parser, size_t first, bool goes_on, struct rlz_parser *other,
-                   struct error *error) {
-    for (size_t i = first; i < parser->phrase_count; i++) {
-        const struct rlz_phrase *phrase = &parser->phrases[i];
-        uint8_t code = phrase->symbol;
-        if (!append(other, ALPHABET_BYTES, parser->reference.data + phrase->source, phrase->copied, error) ||
-            !append(other, ALPHABET_BYTES, &code, phrase->symbol != BREAK, error)) {
-            return false;
-        }
-        if (phrase->symbol == BREAK && !(goes_on && i + 1 == parser->phrase_count) && !rlz_parser_break(other, error)) {
+static bool replay(const struct rlz_parser *parser, const struct rlz_phrase *phrase, bool may_end, letters_sink *sink,
+                   void *context, struct error *error) {
+    uint8_t letters[4096];
+    size_t count = 0;
+    for (uint64_t i = 0; i < phrase->copied; i++) {
+        letters[count++] = alphabet_letter(parser->alphabet, parser->reference.data[phrase->source + i]);
+        count %= sizeof letters;
+        if (count == 0 && !sink(context, letters, sizeof letters, false, error)) {
             return false;
         }
     }
-    return true;
+    if (phrase->symbol != BREAK) {
+        letters[count++] = alphabet_letter(parser->alphabet, phrase->symbol);
+    }
+    return sink(context, letters, count, may_end && phrase->symbol == BREAK, error);
 }
 
-struct rlz_parser *rlz_parser_split(struct rlz_parser *parser, uint64_t at, struct error *error) {
-    bool goes_on = rlz_parser_length(parser) > parser->segment_start;
+bool rlz_parser_split(struct rlz_parser *parser, uint64_t at, letters_sink *sink, void *context, struct error *error) {
+    bool ended = rlz_parser_length(parser) == parser->segment_start;
     if (!rlz_parser_break(parser, error)) {
-        return NULL;
+        return false;
     }
     size_t kept = 0;
     uint64_t segments = 0;
@@ -318,17 +313,17 @@ struct rlz_parser *rlz_parser_split(struct rlz_parser *parser, uint64_t at, stru
         segments += parser->phrases[kept].symbol == BREAK;
         used = max_u64(used, parser->phrases[kept].source + parser->phrases[kept].copied);
     }
-    struct rlz_parser *other = rlz_parser_new(parser->alphabet, error);
-    if (!other || !replay(parser, kept, goes_on, other, error)) {
-        rlz_parser_free(other);
-        return NULL;
+    for (size_t i = kept; i < parser->phrase_count; i++) {
+        if (!replay(parser, &parser->phrases[i], ended || i + 1 < parser->phrase_count, sink, context, error)) {
+            return false;
+        }
     }
     parser->phrase_count = kept;
     parser->segments = segments;
     parser->segment_start = at;
     parser->reference.size = used;
     parser->open = (struct rlz_phrase){.start = at, .source = used};
-    return other;
+    return true;
 }
 
 bool rlz_parser_finish(const struct rlz_parser *parser, struct sections *sections, struct rlz *rlz,

@@ -34,6 +34,7 @@ struct text_novelty {
 struct text {
     struct text_shape shape;
     struct text_novelty novelty;
+    const struct census *census;
     const struct rlz *rlz;
 };
 

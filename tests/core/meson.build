@@ -1,3 +1,8 @@
 foreach name : ['letters', 'rlz']
   test(name, executable('test_' + name, 'test_' + name + '.c', dependencies: support), suite: 'core')
 endforeach
+
+test_suffixient = executable('test_suffixient', 'test_suffixient.c', dependencies: support)
+foreach level : ['portable', 'avx2', 'best']
+  test('suffixient-' + level, test_suffixient, env: {'MSFS_CPU': level}, suite: 'core', timeout: 300)
+endforeach

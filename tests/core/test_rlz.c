@@ -105,6 +105,10 @@ static void parse_does_not_depend_on_how_letters_arrive(void **state) {
     }
 }
 
+static bool take_letters(void *parser, const uint8_t *letters, size_t count, bool ends, struct error *error) {
+    return rlz_parser_append(parser, letters, count, error) && (!ends || rlz_parser_break(parser, error));
+}
+
 static void split_in_mid_record_equals_two_parses(void **state) {
     (void)state;
     for (unsigned round = 0; round < 60; round++) {
@@ -118,7 +122,8 @@ static void split_in_mid_record_equals_two_parses(void **state) {
         struct string last = sample->records[RECORDS - 1];
         assert_true(rlz_parser_append(parser, last.letters, last.length / 2, &error));
 
-        struct rlz_parser *rest = rlz_parser_split(parser, at, &error);
+        struct rlz_parser *rest = rlz_parser_new(sample->alphabet, &error);
+        assert_true(rlz_parser_split(parser, at, take_letters, rest, &error));
         feed(rest, &(struct string){last.letters + last.length / 2, last.length - last.length / 2}, 1, LONGEST);
         assert_parsed(parser, sample->alphabet, sample->records, kept);
         assert_parsed(rest, sample->alphabet, sample->records + kept, RECORDS - kept);

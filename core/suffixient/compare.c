@@ -1,0 +1,53 @@
+#include "core/suffixient/compare.h"
+
+#include "core/minmax.h"
+#include "core/text/rlz_match.h"
+
+/* A comparison that gets this far is worth remembering. */
+enum {
+    LONG_COMPARISON = 256
+};
+
+/* Go on from `done` symbols that are known to agree. */
+static struct agreement resume_left(const struct comparer *comparer, uint64_t sample, uint64_t at, uint64_t done,
+                                    uint64_t most) {
+    const struct rlz *rlz = &comparer->index->rlz;
+    uint64_t length = comparer->index->shape.length;
+    unsigned bits = rlz->reference.width;
+    bool reverse = sample >= length;
+    struct rlz_match match =
+        reverse ? rlz_match_forward(rlz, 2 * length - 2 - sample + done, comparer->codes, comparer->mirror - at + done,
+                                    most - done)
+                : rlz_match_backward(rlz, sample + 1 - done, comparer->codes, at + 1 - done, most - done);
+    done += match.length;
+    if (done == most || match.symbol == BREAK) {
+        return (struct agreement){done, true};
+    }
+    unsigned code = bits_from(comparer->codes, (at - done) * bits) & rlz->reference.mask;
+    return (struct agreement){done, (reverse ? 3 - match.symbol : match.symbol) < code};
+}
+
+/*
+ * A periodic pattern meets the same sample from the same text position again and again, each time with a long
+ * comparison. What they share is a fact about the text alone, so it holds for any pattern and changes no answer.
+ */
+struct agreement compare_left(struct comparer *comparer, uint64_t sample, uint64_t at, uint64_t held, uint64_t most) {
+    struct agreement agreement = resume_left(comparer, sample, at, 0, min_u64(most, LONG_COMPARISON));
+    if (agreement.length < LONG_COMPARISON) {
+        return agreement;
+    }
+    struct memo *memo =
+        &comparer->memos[(held * 0x9e3779b97f4a7c15U ^ sample) * 0xd6e8feb86659fd93U >> (64 - MEMO_BITS)];
+    uint64_t known = memo->held == held && memo->sample == sample ? memo->length : 0;
+    agreement = resume_left(comparer, sample, at, min_u64(most, max_u64(known + 1, LONG_COMPARISON)), most);
+    *memo = (struct memo){held, sample, max_u64(known, agreement.length - 1)};
+    return agreement;
+}
+
+uint64_t compare_right(const struct comparer *comparer, uint64_t position, uint64_t at, uint64_t most) {
+    const struct rlz *rlz = &comparer->index->rlz;
+    uint64_t length = comparer->index->shape.length;
+    return position >= length
+               ? rlz_match_backward(rlz, 2 * length - 2 - position, comparer->codes, comparer->mirror - at, most).length
+               : rlz_match_forward(rlz, position + 1, comparer->codes, at + 1, most).length;
+}

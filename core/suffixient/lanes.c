@@ -1,0 +1,190 @@
+/*
+ * Starting, steering and retiring lanes. Two tricks here save searches.
+ *
+ * Jumping. A cold start would search for each of its first dozen letters. Instead it pretends to hold the first few and
+ * searches for the next. If the new match takes them all in, the pretence was true; if not, it starts again in earnest.
+ *
+ * Probing (after Gagie, "How to find long maximal exact matches and ignore short ones"). Let no MEM of min_length be
+ * left that starts before some candidate. Start cold a little before candidate + min_length. If the match breaks off
+ * before there, no long match starts between the candidate and that start. Otherwise scan in full from the candidate,
+ * until only short matches have been seen for a while.
+ */
+#include "core/suffixient/lanes.h"
+
+#include "core/buffer.h"
+#include "core/minmax.h"
+
+enum {
+    /* How far a match's start moves between two steerings, which bounds the MEMs found meanwhile. */
+    FULL_INTERVAL = 4096,
+    SKIPPING_INTERVAL = 16,
+    /* Probing pays if each probe rules out at least this many starts. */
+    LEAST_SKIP = 6,
+};
+
+/* The lengths follow from the table's size, which follows from how much text there is to match by chance. */
+struct policy {
+    /* A string of this length nearly always ends at a sample. */
+    uint32_t jump;
+    /* A string of this length seldom occurs by chance. */
+    uint32_t probe;
+    uint32_t min_length;
+    bool skips;
+    uint32_t interval;
+};
+
+static struct policy policy_for(const struct flight *flight) {
+    const struct suffixient *index = flight->comparer.index;
+    unsigned bits = index->rlz.reference.width;
+    unsigned table_symbols = index->table_bits / bits;
+    struct policy policy = {
+        .jump = max_u64(table_symbols, 2) - 1,
+        .probe = table_symbols + (index->shape.alphabet == ALPHABET_BYTES ? 16 : 5),
+        .min_length = flight->min_length,
+    };
+    policy.skips = policy.min_length >= policy.probe + LEAST_SKIP;
+    policy.interval = policy.skips ? SKIPPING_INTERVAL : FULL_INTERVAL;
+    return policy;
+}
+
+static void watch_from(const struct policy *policy, struct lane *lane, uint32_t start) {
+    lane->watch = lane->jumped || lane->probing ? start : min_u64((uint64_t)start + policy->interval, UINT32_MAX);
+    lane->found_when_steered = lane->out - lane->mems;
+}
+
+static void start_cold(const struct policy *policy, struct lane *lane, uint32_t origin, bool may_jump) {
+    lane->length = may_jump ? min_u64(policy->jump, lane->stop - origin) - 1 : 0;
+    lane->at = origin + lane->length;
+    lane->origin = origin;
+    lane->jumped = lane->length > 0;
+    watch_from(policy, lane, origin);
+}
+
+static void start_scan(const struct policy *policy, struct lane *lane, uint32_t origin) {
+    lane->probing = false;
+    lane->stop = lane->end;
+    start_cold(policy, lane, origin, true);
+}
+
+/* False if no long MEM can start from the candidate on. */
+static bool start_probe(const struct policy *policy, struct lane *lane, uint32_t candidate) {
+    if (lane->end - candidate < policy->min_length) {
+        return false;
+    }
+    lane->probing = true;
+    lane->stop = candidate + policy->min_length;
+    start_cold(policy, lane, lane->stop - policy->probe, true);
+    return true;
+}
+
+/* False if the pattern is done. */
+static bool steer(const struct policy *policy, struct lane *lane) {
+    uint32_t start = lane->at - lane->length;
+    bool moved = start > lane->origin;
+    if (lane->jumped && moved && lane->ended < min_u64(policy->jump, lane->stop - lane->origin)) {
+        lane->out = lane->mems + lane->found_when_steered;
+        start_cold(policy, lane, lane->origin, false);
+        return true;
+    }
+    lane->jumped = false;
+    if (lane->probing && moved) {
+        return start_probe(policy, lane, lane->origin + 1);
+    }
+    if (lane->probing) {
+        start_scan(policy, lane, lane->stop - policy->min_length);
+        return true;
+    }
+    if (lane->at == lane->end) {
+        *lane->out = (struct mem){start, lane->length, lane->place};
+        lane->out += lane->length >= policy->min_length;
+        return false;
+    }
+    if (policy->skips && start > lane->origin + SKIPPING_INTERVAL && lane->length < policy->probe &&
+        lane->out == lane->mems + lane->found_when_steered) {
+        return start_probe(policy, lane, start);
+    }
+    watch_from(policy, lane, start);
+    return true;
+}
+
+/* Room for the MEMs up to the next steering, the one after it, and the one that the stages write without counting it.
+ */
+static bool make_room(struct lane *lane, size_t found, struct error *error) {
+    if (!array_reserve(lane->mems, lane->capacity, found + min_u64(lane->end, FULL_INTERVAL) + 3, error)) {
+        return false;
+    }
+    lane->out = lane->mems + found;
+    return true;
+}
+
+/* Give the lane the next pattern that is long enough, if there is one. */
+static bool board(struct flight *flight, const struct policy *policy, struct lane *lane, struct error *error) {
+    while (flight->next_pattern < flight->batch->count) {
+        struct pattern pattern = flight->batch->patterns[flight->next_pattern];
+        lane->pattern = flight->next_pattern++;
+        if (pattern.length < policy->min_length) {
+            flight->spans[lane->pattern] = (struct span){0, 0};
+            continue;
+        }
+        lane->base = pattern.from - flight->first_letter;
+        lane->end = pattern.length;
+        if (!make_room(lane, 0, error)) {
+            return false;
+        }
+        if (policy->skips) {
+            start_probe(policy, lane, 0);
+        } else {
+            start_scan(policy, lane, 0);
+        }
+        struct queue *queue = &flight->queues[STAGE_STEER];
+        queue->lanes[queue->count++] = lane;
+        break;
+    }
+    return true;
+}
+
+static bool retire(struct flight *flight, const struct lane *lane, struct error *error) {
+    size_t count = lane->out - lane->mems;
+    flight->spans[lane->pattern] = (struct span){flight->finished.count, count};
+    return mem_lists_append(&flight->finished, lane->mems, count, error);
+}
+
+static bool in_flight(const struct flight *flight) {
+    size_t count = 0;
+    for (int stage = 0; stage < STAGE_COUNT; stage++) {
+        count += flight->queues[stage].count;
+    }
+    return count > 0;
+}
+
+bool lanes_run(struct flight *flight, struct error *error) {
+    const struct policy policy = policy_for(flight);
+    for (int stage = 0; stage < STAGE_COUNT; stage++) {
+        flight->queues[stage].count = 0;
+    }
+    flight->next_pattern = 0;
+    mem_lists_clear(&flight->finished);
+    for (size_t i = 0; i < LANES; i++) {
+        if (!board(flight, &policy, &flight->lanes[i], error)) {
+            return false;
+        }
+    }
+    struct queue *queue = &flight->queues[STAGE_STEER];
+    while (in_flight(flight)) {
+        stages_run(flight);
+        size_t count = queue->count;
+        queue->count = 0;
+        for (size_t i = 0; i < count; i++) {
+            struct lane *lane = queue->lanes[i];
+            if (!make_room(lane, lane->out - lane->mems, error)) {
+                return false;
+            }
+            if (steer(&policy, lane)) {
+                queue->lanes[queue->count++] = lane;
+            } else if (!retire(flight, lane, error) || !board(flight, &policy, lane, error)) {
+                return false;
+            }
+        }
+    }
+    return true;
+}

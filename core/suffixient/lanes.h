@@ -1,0 +1,118 @@
+/*
+ * The state of a search: many patterns in flight, each in a lane that waits in one stage's queue.
+ *
+ * A lane scans its pattern from left to right and holds the longest match that ends where it stands. stages.c moves it
+ * from one mismatch to the next; lanes.c starts, steers and retires it; search.c takes the batch in and the MEMs out.
+ */
+#pragma once
+
+#include "core/suffixient/compare.h"
+
+enum {
+    LANES = 64
+};
+
+/**
+ * A held match's place is the text position of its start, on any strand. With PLACE_DEFERRED it is a sample's number
+ * instead, above PLACE_LEAD_BITS that count the match's symbols before that sample.
+ */
+#define PLACE_DEFERRED (UINT64_C(1) << 63)
+enum {
+    PLACE_LEAD_BITS = 6
+};
+
+enum stage {
+    /** Goes to lanes.c, and comes back ready for a search. */
+    STAGE_STEER,
+    /** Each of these has prefetched what it will read. */
+    STAGE_TABLE,
+    STAGE_KEYS,
+    STAGE_SAMPLE,
+    STAGE_TEXT,
+    STAGE_COUNT,
+};
+
+/** Where a sample lies in the RLZ text, on the forward strand. */
+struct spot {
+    uint64_t sample;
+    uint64_t source;
+    /** The symbols of its copy from it back and from it on, as far as one word holds. */
+    uint8_t back;
+    uint8_t ahead;
+};
+
+/** Offsets count from the pattern's first letter, which is letter `base` of the packed batch. */
+struct lane {
+    _Alignas(64) uint64_t base;
+    /** The held match is [at - length, at). The next search is for the letter at `at`. */
+    uint32_t at;
+    uint32_t length;
+    uint64_t place;
+    /** The next MEM goes here, with a place for its position. */
+    struct mem *out;
+    /** The lane goes to be steered when it reaches `stop` or its match starts after `watch`. */
+    uint32_t stop;
+    uint32_t watch;
+
+    /** The search under way: the pattern's context above its follow bits, and the samples that are still in question.
+     */
+    uint64_t context;
+    uint64_t low;
+    uint64_t high;
+    /** The new match is no longer than this. */
+    uint32_t most;
+    /** The held match's length before the last search. */
+    uint32_t ended;
+
+    /** In the text: the length that the keys promise, if they can be believed, and their range. */
+    uint32_t promised;
+    uint64_t promised_low;
+    uint64_t promised_high;
+    struct spot spot;
+    /** The best sample so far, its match to the left, and its match to the right, which may go further. */
+    uint64_t best;
+    uint32_t left;
+    uint32_t right;
+    bool goes_further;
+
+    /** For steering. The lane last started cold at `origin`. */
+    bool jumped;
+    bool probing;
+    uint32_t origin;
+    uint32_t end;
+    size_t pattern;
+    size_t found_when_steered;
+    struct mem *mems;
+    size_t capacity;
+};
+
+struct queue {
+    struct lane *lanes[LANES];
+    size_t count;
+};
+
+struct span {
+    size_t from;
+    size_t count;
+};
+
+struct flight {
+    struct lane lanes[LANES];
+    struct queue queues[STAGE_COUNT];
+    struct comparer comparer;
+    uint32_t min_length;
+
+    /** The batch, whose letter `first_letter` is the first that is packed. */
+    const struct batch *batch;
+    uint64_t first_letter;
+    size_t next_pattern;
+    /** The MEMs of finished patterns, in the order that they finished, and where each pattern's are. */
+    struct mem_lists finished;
+    struct span *spans;
+};
+
+/** Resume the lanes that have been steered, and run the stages until a lane needs steering. One must be in flight. */
+void stages_run(struct flight *flight);
+
+/** Search the batch into `finished` and `spans`. */
+bool lanes_run(struct flight *flight, struct error *error);

@@ -1,0 +1,117 @@
+/* A batch on its way into the lanes and out again: packing its letters, and turning places into positions. */
+#include "core/buffer.h"
+#include "core/letters.h"
+#include "core/minmax.h"
+#include "core/suffixient/lanes.h"
+
+#include <stdlib.h>
+
+enum {
+    /* Bytes around the packed letters, for words that reach past them. */
+    MARGIN = 32,
+    /* How many MEMs ahead a deferred sample is prefetched. */
+    RESOLVE_AHEAD = 32,
+};
+
+struct scratch {
+    struct flight flight;
+    struct buffer packed;
+    size_t spans_capacity;
+};
+
+void *suffixient_scratch_new(const void *index, struct error *error) {
+    struct scratch *scratch = aligned_alloc(_Alignof(struct scratch), sizeof *scratch);
+    if (!scratch) {
+        error_out_of_memory(error);
+        return NULL;
+    }
+    memset(scratch, 0, sizeof *scratch);
+    scratch->flight.comparer.index = index;
+    return scratch;
+}
+
+void suffixient_scratch_free(void *opaque) {
+    struct scratch *scratch = opaque;
+    for (size_t i = 0; i < LANES; i++) {
+        free(scratch->flight.lanes[i].mems);
+    }
+    mem_lists_free(&scratch->flight.finished);
+    free(scratch->flight.spans);
+    buffer_free(&scratch->packed);
+    free(scratch);
+}
+
+static bool pack_batch(struct scratch *scratch, const struct batch *batch, struct error *error) {
+    struct comparer *comparer = &scratch->flight.comparer;
+    const struct text_shape *shape = &comparer->index->shape;
+    uint64_t from = UINT64_MAX;
+    uint64_t to = 0;
+    for (size_t i = 0; i < batch->count; i++) {
+        from = min_u64(from, batch->patterns[i].from);
+        to = max_u64(to, batch->patterns[i].from + batch->patterns[i].length);
+    }
+    size_t used = (to - from) * alphabet_bits(shape->alphabet) / 8;
+    size_t size = (used / MARGIN + 1) * MARGIN;
+    if (!buffer_reserve(&scratch->packed, (size << shape->both_strands) + 2 * MARGIN, error)) {
+        return false;
+    }
+    uint8_t *codes = scratch->packed.data + MARGIN;
+    memset(codes - MARGIN, 0, MARGIN);
+    memset(codes + used, 0, size - used + MARGIN);
+    letters_pack(cpu_level(), shape->alphabet, batch->letters + from, to - from, codes);
+    if (shape->both_strands) {
+        letters_mirror(cpu_level(), codes, size, codes + size);
+        memset(codes + 2 * size, 0, MARGIN);
+    }
+    comparer->codes = codes;
+    comparer->mirror = 8 * size - 1;
+    scratch->flight.batch = batch;
+    scratch->flight.first_letter = from;
+    return true;
+}
+
+static uint64_t deferred_sample(uint64_t place) {
+    return (place & ~PLACE_DEFERRED) >> PLACE_LEAD_BITS & -(place >> 63);
+}
+
+/* The last clamp only matters for an index whose keys lie. */
+static void resolve_places(const struct suffixient *index, struct mem *mems, size_t count) {
+    const struct packed samples = index->samples;
+    uint64_t length = index->shape.length;
+    for (size_t i = 0; i < count; i++) {
+        packed_prefetch(&samples, deferred_sample(mems[min_u64(i + RESOLVE_AHEAD, count - 1)].position));
+        uint64_t place = mems[i].position;
+        uint64_t start = packed_get(&samples, deferred_sample(place)) - place % (1 << PLACE_LEAD_BITS);
+        start = place ^ ((place ^ start) & -(place >> 63));
+        uint64_t reverse = (start >= length) & index->shape.both_strands;
+        uint64_t forward = start ^ ((start ^ (2 * length - 1 - start - mems[i].length)) & -reverse);
+        mems[i].position = min_u64(forward, length - min_u64(length, mems[i].length)) | reverse << 63;
+    }
+}
+
+bool suffixient_search(const void *opaque, void *opaque_scratch, const struct batch *batch,
+                       const struct search_options *options, struct mem_lists *out, struct error *error) {
+    const struct suffixient *index = opaque;
+    struct scratch *scratch = opaque_scratch;
+    struct flight *flight = &scratch->flight;
+    bool searches = index->samples.count && batch->count;
+    flight->min_length = options->min_length;
+    if (searches && (!array_reserve(flight->spans, scratch->spans_capacity, batch->count, error) ||
+                     !pack_batch(scratch, batch, error) || !lanes_run(flight, error))) {
+        return false;
+    }
+    size_t first = out->count;
+    for (size_t i = 0; i < batch->count; i++) {
+        if (searches && flight->spans[i].count &&
+            !mem_lists_append(out, flight->finished.mems + flight->spans[i].from, flight->spans[i].count, error)) {
+            return false;
+        }
+        if (!mem_lists_close(out, error)) {
+            return false;
+        }
+    }
+    if (options->positions && out->count > first) {
+        resolve_places(index, out->mems + first, out->count - first);
+    }
+    return true;
+}

@@ -1,0 +1,92 @@
+/*
+ * Where two runs meet, what their prefixes have in common is followed by both runs' symbols, so each gives an
+ * extension. It is a suffix of another if, among the prefixes that share it, the same symbol meets another run with
+ * more in common.
+ */
+#include "core/suffixient/set.h"
+
+#include "core/buffer.h"
+#include "core/construct/suffix_order.h"
+#include "core/minmax.h"
+
+#include <stdlib.h>
+
+/* A symbol's latest extension. */
+struct candidate {
+    /* Its length while it is open. After that, the length that a new one must exceed. */
+    uint64_t length;
+    uint64_t sample;
+    uint16_t symbol;
+    /* The prefixes that share it have not all been seen. */
+    bool open;
+};
+
+struct scan {
+    struct suffixient_set *set;
+    struct suffix_run previous;
+    /* Longest first, so that a run touches only those that it changes. */
+    struct candidate candidates[BREAK];
+    unsigned count;
+};
+
+/* No extension longer than this is shared by the prefixes to come. */
+static bool settle(struct scan *scan, uint64_t length, struct error *error) {
+    for (unsigned i = 0; i < scan->count && scan->candidates[i].length > length; i++) {
+        struct candidate *candidate = &scan->candidates[i];
+        if (candidate->open) {
+            struct extension_list *list = &scan->set->lists[candidate->symbol];
+            if (!array_reserve(list->items, list->capacity, list->count + 1, error)) {
+                return false;
+            }
+            list->items[list->count++] =
+                (struct extension){candidate->sample, min_u64(candidate->length, EXTENSION_TOO_LONG)};
+            scan->set->count++;
+        }
+        candidate->length = length;
+        candidate->open = false;
+    }
+    return true;
+}
+
+static void offer(struct scan *scan, uint16_t symbol, uint64_t sample, uint64_t length) {
+    unsigned at = 0;
+    while (at < scan->count && scan->candidates[at].symbol != symbol) {
+        at++;
+    }
+    if (symbol == BREAK || (at < scan->count && scan->candidates[at].length >= length)) {
+        return;
+    }
+    scan->count += at == scan->count;
+    for (; at > 0; at--) {
+        scan->candidates[at] = scan->candidates[at - 1];
+    }
+    scan->candidates[0] = (struct candidate){length, sample, symbol, true};
+}
+
+static bool take_runs(void *context, const struct suffix_run *runs, size_t count, struct error *error) {
+    struct scan *scan = context;
+    for (const struct suffix_run *run = runs; run < runs + count; scan->previous = *run++) {
+        if (scan->set->runs++ == 0) {
+            continue;
+        }
+        if (!settle(scan, min_u64(scan->previous.common_within, run->common_before) + 1, error)) {
+            return false;
+        }
+        offer(scan, scan->previous.symbol, scan->previous.last, run->common_before + 1);
+        offer(scan, run->symbol, run->first, run->common_before + 1);
+    }
+    return true;
+}
+
+bool suffixient_set_find(struct suffixient_set *set, const struct text *text, const struct build_options *options,
+                         struct error *error) {
+    *set = (struct suffixient_set){0};
+    struct scan scan = {.set = set};
+    return suffix_order_stream(text, options, take_runs, &scan, error) && settle(&scan, 0, error);
+}
+
+void suffixient_set_free(struct suffixient_set *set) {
+    for (unsigned symbol = 0; symbol < BREAK; symbol++) {
+        free(set->lists[symbol].items);
+    }
+}

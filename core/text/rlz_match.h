@@ -1,0 +1,28 @@
+/*
+ * Comparing the RLZ text with a pattern, a word at a time. The pattern is packed as the reference is (core/letters.h),
+ * with 8 readable bytes on either side.
+ */
+#pragma once
+
+#include "core/text/rlz.h"
+
+/** The bits before bit `end`, with the last of them on top. At least PACKED_MAX_WIDTH of them are real. */
+static inline uint64_t bits_before(const uint8_t *bytes, uint64_t end) {
+    uint64_t word;
+    memcpy(&word, bytes + (end + 7) / 8 - sizeof word, sizeof word);
+    return word << -end % 8;
+}
+
+struct rlz_match {
+    uint64_t length;
+    /** If the match is shorter than asked, the text's symbol that stopped it. The text's start counts as BREAK. */
+    unsigned symbol;
+};
+
+/** How far, up to `most`, the text from `from` on agrees with the pattern from `pattern_from` on. */
+struct rlz_match rlz_match_forward(const struct rlz *rlz, uint64_t from, const uint8_t *pattern, uint64_t pattern_from,
+                                   uint64_t most);
+
+/** How far, up to `most`, the text before `end` agrees with the pattern before `pattern_end`. */
+struct rlz_match rlz_match_backward(const struct rlz *rlz, uint64_t end, const uint8_t *pattern, uint64_t pattern_end,
+                                    uint64_t most);
