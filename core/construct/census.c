@@ -6,6 +6,7 @@
 #include "core/construct/census.h"
 
 #include "core/construct/window.h"
+#include "core/cpu.h"
 #include "core/minmax.h"
 
 #include <stdlib.h>
@@ -136,8 +137,7 @@ static void cut(struct census *census, uint64_t hash) {
 }
 
 /** Inlined, so that each alphabet gets a loop with constant shifts. */
-__attribute__((always_inline)) static inline void scan(struct census *census, enum alphabet alphabet,
-                                                       const uint8_t *letters, size_t count) {
+ALWAYS_INLINE void scan(struct census *census, enum alphabet alphabet, const uint8_t *letters, size_t count) {
     const struct window_shape shape = window_shape_for(alphabet);
     struct window window = census->window;
     struct sums sums = census->sums;

@@ -2,88 +2,76 @@
 
 #include "core/construct/workers.h"
 
-#include <pthread.h>
 #include <stdlib.h>
 
-struct stream {
+struct run_stream {
     const struct run_source *source;
     const struct progress *progress;
     suffix_run_sink *sink;
     void *context;
-    /** One for each worker. */
-    struct run_list *lists;
-
-    pthread_mutex_t lock;
-    pthread_cond_t turned;
-    /** The block that goes to the sink next. Only its worker touches the fields below. */
-    uint64_t turn;
-    bool failed;
+    /** One for each worker, allocated when it first needs it. */
+    struct suffix_run **buffers;
+    struct turns turns;
     /** The last run so far is held back, as the next block may go on with it. */
     bool holding;
     struct suffix_run held;
 };
 
-static bool deliver(struct stream *stream, struct run_list *list, struct error *error) {
-    if (!list->count) {
+bool run_writer_flush(struct run_writer *writer, struct error *error) {
+    struct run_stream *stream = writer->stream;
+    struct suffix_run *runs = writer->runs;
+    size_t count = writer->count;
+    writer->count = 0;
+    if (!turns_await(&stream->turns, writer->block, error)) {
+        return false;
+    }
+    if (!count) {
         return true;
     }
-    if (stream->holding && stream->held.symbol == list->items[0].symbol) {
-        run_extend(&stream->held, &list->items[0]);
-        list->items[0] = stream->held;
+    if (stream->holding && stream->held.symbol == runs[0].symbol) {
+        run_extend(&stream->held, &runs[0]);
+        runs[0] = stream->held;
     } else if (stream->holding && !stream->sink(stream->context, &stream->held, 1, error)) {
         return false;
     }
     stream->holding = true;
-    stream->held = list->items[list->count - 1];
-    return list->count == 1 || stream->sink(stream->context, list->items, list->count - 1, error);
+    stream->held = runs[count - 1];
+    return count == 1 || stream->sink(stream->context, runs, count - 1, error);
 }
 
 static bool stream_block(void *context, unsigned worker, uint64_t block, struct error *error) {
-    struct stream *stream = context;
-    /* A copy, since the workers' lists share cache lines. */
-    struct run_list list = stream->lists[worker];
-    list.count = 0;
-    bool ok = stream->source->fill(stream->source->context, worker, block, &list, error);
-    stream->lists[worker] = list;
-
-    pthread_mutex_lock(&stream->lock);
-    while (stream->turn != block) {
-        pthread_cond_wait(&stream->turned, &stream->lock);
+    struct run_stream *stream = context;
+    const struct run_source *source = stream->source;
+    if (!stream->buffers[worker]) {
+        stream->buffers[worker] = malloc(RUN_WRITER_CAPACITY * sizeof(struct suffix_run));
     }
-    pthread_mutex_unlock(&stream->lock);
-    if (ok && !stream->failed) {
-        ok = deliver(stream, &list, error);
-        progress_report(stream->progress, "sampling", block + 1, stream->source->blocks);
+    struct run_writer writer = {.runs = stream->buffers[worker], .stream = stream, .block = block};
+    bool ok = (writer.runs || error_memory(error)) && source->fill(source->context, block, &writer, error) &&
+              run_writer_flush(&writer, error);
+    if (ok) {
+        progress_report(stream->progress, "sampling", block + 1, source->blocks);
     }
-    stream->failed |= !ok;
-    pthread_mutex_lock(&stream->lock);
-    stream->turn++;
-    pthread_cond_broadcast(&stream->turned);
-    pthread_mutex_unlock(&stream->lock);
-    return ok;
+    return turns_pass(&stream->turns, block, ok);
 }
 
 bool run_stream(const struct run_source *source, const struct build_options *options, suffix_run_sink *sink,
                 void *context, struct error *error) {
-    struct stream stream = {
+    struct run_stream stream = {
         .source = source,
         .progress = &options->progress,
         .sink = sink,
         .context = context,
-        .lists = calloc(options->threads, sizeof *stream.lists),
-        .lock = PTHREAD_MUTEX_INITIALIZER,
-        .turned = PTHREAD_COND_INITIALIZER,
+        .buffers = calloc(options->threads, sizeof *stream.buffers),
+        .turns = TURNS_INITIALIZER,
     };
-    if (!stream.lists) {
+    if (!stream.buffers) {
         return error_memory(error);
     }
     bool ok = workers_run(options->threads, source->blocks, stream_block, &stream, error) &&
               (!stream.holding || sink(context, &stream.held, 1, error));
     for (unsigned i = 0; i < options->threads; i++) {
-        free(stream.lists[i].items);
+        free(stream.buffers[i]);
     }
-    free(stream.lists);
-    pthread_cond_destroy(&stream.turned);
-    pthread_mutex_destroy(&stream.lock);
+    free(stream.buffers);
     return ok;
 }

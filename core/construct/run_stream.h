@@ -1,14 +1,20 @@
-/* Lets threads work out stretches of the suffix order apart, and hands their runs to the sink in order. */
+/* Lets threads work out blocks of the suffix order apart, and hands their runs to the sink in order. */
 #pragma once
 
-#include "core/buffer.h"
 #include "core/construct/suffix_order.h"
 #include "core/minmax.h"
 
-struct run_list {
-    struct suffix_run *items;
+enum {
+    /** A block with more runs than this has to wait for its turn before it can go on. */
+    RUN_WRITER_CAPACITY = 1 << 15
+};
+
+/** Collects the runs of one block. */
+struct run_writer {
+    struct suffix_run *runs;
     size_t count;
-    size_t capacity;
+    struct run_stream *stream;
+    uint64_t block;
 };
 
 /** Make `run` take in the one after it, which has the same symbol. */
@@ -17,26 +23,31 @@ static inline void run_extend(struct suffix_run *run, const struct suffix_run *n
     run->common_within = min_u64(run->common_within, min_u64(next->common_before, next->common_within));
 }
 
+/** The slow half of run_writer_add. */
+bool run_writer_flush(struct run_writer *writer, struct error *error);
+
 /** Add the next prefixes of the order. They join the last run if they have its symbol. */
-static inline bool run_list_add(struct run_list *list, const struct suffix_run *run, struct error *error) {
-    if (list->count && list->items[list->count - 1].symbol == run->symbol) {
-        run_extend(&list->items[list->count - 1], run);
+static inline bool run_writer_add(struct run_writer *writer, const struct suffix_run *run, struct error *error) {
+    if (writer->count && writer->runs[writer->count - 1].symbol == run->symbol) {
+        run_extend(&writer->runs[writer->count - 1], run);
         return true;
     }
-    if (!array_reserve(list->items, list->capacity, list->count + 1, error)) {
-        return false;
-    }
-    list->items[list->count++] = *run;
-    return true;
+    writer->runs[writer->count++] = *run;
+    return writer->count < RUN_WRITER_CAPACITY || run_writer_flush(writer, error);
 }
 
 /** The suffix order as a row of blocks. */
 struct run_source {
     uint64_t blocks;
-    /** Add a block's runs, if it has any, to the empty list. `worker` is as in core/construct/workers.h. */
-    bool (*fill)(void *context, unsigned worker, uint64_t block, struct run_list *runs, struct error *error);
-    void *context;
+    /** Add a block's runs, if it has any. */
+    bool (*fill)(const void *context, uint64_t block, struct run_writer *writer, struct error *error);
+    const void *context;
 };
 
 bool run_stream(const struct run_source *source, const struct build_options *options, suffix_run_sink *sink,
                 void *context, struct error *error);
+
+/** The peak bytes that run_stream uses for a text of `total` symbols. */
+static inline uint64_t run_stream_estimate(uint64_t total, unsigned threads) {
+    return min_u64(total, (uint64_t)threads * RUN_WRITER_CAPACITY) * sizeof(struct suffix_run);
+}

@@ -1,8 +1,7 @@
 #include "core/construct/suffix_array.h"
 
 #include "core/alphabet.h"
-#include "core/construct/workers.h"
-#include "core/minmax.h"
+#include "core/construct/arrays.h"
 
 #include <divsufsort.h>
 #include <divsufsort64.h>
@@ -23,11 +22,8 @@ enum {
 struct spelling {
     uint8_t *bytes;
     uint64_t size;
-    /** For each 64 bytes, which of them are second bytes, and how many came before. NULL if there are none. */
-    struct seconds {
-        uint64_t bits;
-        uint64_t before;
-    } * seconds;
+    /** Where the second bytes are, or NULL if there are none. */
+    struct marks *seconds;
 };
 
 static unsigned symbol_rank(uint16_t symbol) {
@@ -51,7 +47,7 @@ static bool spell(struct spelling *spelling, const uint16_t *symbols, uint64_t c
     }
     spelling->size = count + extra;
     spelling->bytes = large_alloc(spelling->size, 1, error);
-    spelling->seconds = extra ? large_alloc(spelling->size / 64 + 1, sizeof *spelling->seconds, error) : NULL;
+    spelling->seconds = extra ? marks_new(spelling->size, error) : NULL;
     if (!spelling->bytes || (extra && !spelling->seconds)) {
         return false;
     }
@@ -60,46 +56,14 @@ static bool spell(struct spelling *spelling, const uint16_t *symbols, uint64_t c
         unsigned rank = symbol_rank(symbols[i]);
         bytes[at++] = rank - (rank > shared);
         if (extra && rank - shared < 2) {
-            spelling->seconds[at / 64].bits |= UINT64_C(1) << at % 64;
+            marks_set(spelling->seconds, at);
             bytes[at++] = rank - shared;
         }
     }
-    for (uint64_t i = 0; extra && i < spelling->size / 64; i++) {
-        spelling->seconds[i + 1].before = spelling->seconds[i].before + __builtin_popcountll(spelling->seconds[i].bits);
+    if (extra) {
+        marks_count(spelling->seconds, spelling->size);
     }
     return true;
-}
-
-static unsigned item_bytes(uint64_t count) {
-    return max_u64(4, (bits_for(count) + 7) / 8);
-}
-
-static struct packed view(void *bytes, uint64_t count, unsigned size) {
-    return (struct packed){.bytes = bytes, .count = count, .mask = (UINT64_C(1) << 8 * size) - 1, .width = 8 * size};
-}
-
-/** Unlike packed_set, this touches no byte of another item, so threads may write side by side. */
-static inline void store(const struct packed *array, uint64_t index, uint64_t value) {
-    unsigned size = array->width / 8;
-    uint8_t *item = array->bytes + index * size;
-    uint32_t low = value;
-    memcpy(item, &low, sizeof low);
-    for (unsigned i = sizeof low; i < size; i++) {
-        item[i] = value >> 8 * i;
-    }
-}
-
-/** Unlike packed_get, this reads no byte of another item. */
-static inline uint64_t load(const struct packed *array, uint64_t index) {
-    unsigned size = array->width / 8;
-    const uint8_t *item = array->bytes + index * size;
-    uint32_t low;
-    memcpy(&low, item, sizeof low);
-    uint64_t value = low;
-    for (unsigned i = sizeof low; i < size; i++) {
-        value |= (uint64_t)item[i] << 8 * i;
-    }
-    return value;
 }
 
 /** Turn the sorter's output, in place, into the starts of the symbols' suffixes. */
@@ -108,14 +72,12 @@ static void narrow(struct packed *starts, const struct spelling *spelling, bool 
     for (uint64_t i = 0; i < spelling->size; i++) {
         uint64_t start = bits_from(starts->bytes + i * (wide ? 8 : 4), 0) & (wide ? UINT64_MAX : UINT32_MAX);
         if (spelling->seconds) {
-            const struct seconds *seconds = &spelling->seconds[start / 64];
-            uint64_t bit = UINT64_C(1) << start % 64;
-            if (seconds->bits & bit) {
+            if (marks_has(spelling->seconds, start)) {
                 continue;
             }
-            start -= seconds->before + __builtin_popcountll(seconds->bits & (bit - 1));
+            start -= marks_before(spelling->seconds, start);
         }
-        store(starts, kept++, start);
+        shared_set(starts, kept++, start);
     }
 }
 
@@ -126,7 +88,7 @@ static bool sort(struct packed *starts, const struct spelling *spelling, uint64_
     if (!memory) {
         return false;
     }
-    *starts = view(memory, count, size);
+    *starts = packed_view(memory, count, 8 * size);
     if (wide ? divsufsort64(spelling->bytes, memory, spelling->size)
              : divsufsort(spelling->bytes, memory, spelling->size)) {
         return error_memory(error);
@@ -154,9 +116,9 @@ static bool link_predecessors(void *context, unsigned worker, uint64_t index, st
     uint64_t end = min_u64(starts.count, (index + 1) * job->share);
     for (uint64_t rank = index * job->share; rank < end; rank++) {
         if (rank + LOOKAHEAD < end) {
-            packed_prefetch(&common, load(&starts, rank + LOOKAHEAD));
+            packed_prefetch(&common, shared_get(&starts, rank + LOOKAHEAD));
         }
-        store(&common, load(&starts, rank), rank ? load(&starts, rank - 1) : starts.count);
+        shared_set(&common, shared_get(&starts, rank), rank ? shared_get(&starts, rank - 1) : starts.count);
     }
     return true;
 }
@@ -170,15 +132,15 @@ static bool compare_predecessors(void *context, unsigned worker, uint64_t index,
     uint64_t length = 0;
     for (uint64_t start = index * job->share; start < end; start++) {
         if (start + LOOKAHEAD < end) {
-            __builtin_prefetch(symbols + min_u64(common.count, load(&common, start + LOOKAHEAD) + length / 2));
+            __builtin_prefetch(symbols + min_u64(common.count, shared_get(&common, start + LOOKAHEAD) + length / 2));
         }
-        uint64_t other = load(&common, start);
+        uint64_t other = shared_get(&common, start);
         uint64_t limit = common.count - max_u64(start, other);
         while (length < limit && symbols[start + length] == symbols[other + length] &&
                symbols[start + length] != BREAK) {
             length++;
         }
-        store(&common, start, length);
+        shared_set(&common, start, length);
         length -= length > 0;
     }
     return true;
@@ -186,12 +148,13 @@ static bool compare_predecessors(void *context, unsigned worker, uint64_t index,
 
 static bool compare(struct suffix_array *array, const uint16_t *symbols, unsigned threads, struct error *error) {
     uint64_t count = array->starts.count;
-    array->common = array->starts;
-    array->common.bytes = large_alloc(count, array->starts.width / 8, error);
+    if (!shared_create(&array->common, count, array->starts.width / 8, error)) {
+        return false;
+    }
     /* One share a thread, since each begins with a comparison that may be as long as the string. */
     struct comparison job = {*array, symbols, max_u64(LEAST_SHARE, count / threads + 1)};
     uint64_t shares = (count + job.share - 1) / job.share;
-    return array->common.bytes && workers_run(threads, shares, link_predecessors, &job, error) &&
+    return workers_run(threads, shares, link_predecessors, &job, error) &&
            workers_run(threads, shares, compare_predecessors, &job, error);
 }
 
@@ -211,12 +174,12 @@ static bool build(struct suffix_array *array, const uint16_t *symbols, uint64_t 
 
 bool suffix_array_build(struct suffix_array *array, const uint16_t *symbols, uint64_t count, unsigned threads,
                         struct error *error) {
-    return build(array, symbols, count, item_bytes(count), threads, error);
+    return build(array, symbols, count, shared_item_size(count), threads, error);
 }
 
 bool suffix_array_build_wide(struct suffix_array *array, const uint16_t *symbols, uint64_t count, unsigned threads,
                              struct error *error) {
-    return build(array, symbols, count, max_u64(5, item_bytes(count)), threads, error);
+    return build(array, symbols, count, max_u64(5, shared_item_size(count)), threads, error);
 }
 
 void suffix_array_free(struct suffix_array *array) {
@@ -228,5 +191,5 @@ void suffix_array_free(struct suffix_array *array) {
 uint64_t suffix_array_estimate(uint64_t count) {
     uint64_t spelled = count + count / 128;
     uint64_t sorting = spelled * (spelled > INT32_MAX ? 9 : 5) + spelled / 4;
-    return max_u64(sorting, 2 * count * item_bytes(count)) + SORTER_BYTES;
+    return max_u64(sorting, 2 * count * shared_item_size(count)) + SORTER_BYTES;
 }

@@ -1,5 +1,6 @@
 #include "core/construct/suffix_order.h"
 
+#include "core/construct/prefix_free.h"
 #include "core/construct/run_stream.h"
 #include "core/construct/suffix_array.h"
 #include "core/construct/workers.h"
@@ -19,13 +20,12 @@ struct sorted_text {
     struct suffix_array array;
 };
 
-static bool fill_block(void *context, unsigned worker, uint64_t block, struct run_list *runs, struct error *error) {
-    (void)worker;
+static bool fill_block(const void *context, uint64_t block, struct run_writer *writer, struct error *error) {
     const struct sorted_text *sorted = context;
     const struct suffix_array *array = &sorted->array;
     uint64_t count = sorted->total - 1;
     struct suffix_run empty_prefix = {0, 0, 0, UINT64_MAX, sorted->reversed[count]};
-    if (block == 0 && !run_list_add(runs, &empty_prefix, error)) {
+    if (block == 0 && !run_writer_add(writer, &empty_prefix, error)) {
         return false;
     }
     uint64_t end = min_u64(count, (block + 1) * BLOCK);
@@ -36,7 +36,7 @@ static bool fill_block(void *context, unsigned worker, uint64_t block, struct ru
         uint64_t start = packed_get(&array->starts, rank);
         struct suffix_run run = {count - start, count - start, packed_get(&array->common, start), UINT64_MAX,
                                  sorted->reversed[start]};
-        if (!run_list_add(runs, &run, error)) {
+        if (!run_writer_add(writer, &run, error)) {
             return false;
         }
     }
@@ -61,17 +61,39 @@ static bool suffix_array_stream(const struct text *text, const struct build_opti
     return ok;
 }
 
-static uint64_t suffix_array_route_estimate(const struct text *text, const struct build_options *options) {
+/** Time follows memory on both routes, so the cheaper one is the smaller. */
+struct choice {
+    bool prefix_free;
+    struct parse_plan plan;
+    uint64_t bytes;
+};
+
+static struct choice choose(const struct text *text, const struct build_options *options) {
     uint64_t total = text_total(&text->shape);
-    uint64_t lists = min_u64(total, (uint64_t)options->threads * BLOCK) * 2 * sizeof(struct suffix_run);
-    return total * sizeof(uint16_t) + suffix_array_estimate(total) + lists;
+    struct choice best = {
+        .bytes = total * sizeof(uint16_t) + suffix_array_estimate(total) + run_stream_estimate(total, options->threads),
+    };
+    for (unsigned level = 0; level < CENSUS_LEVELS && options->route != ROUTE_SUFFIX_ARRAY; level++) {
+        struct parse_plan plan = {window_shape_for(text->shape.alphabet), CENSUS_LEAST_SPACING << level,
+                                  census_forecast(text->census, level)};
+        uint64_t bytes = prefix_free_estimate(text, &plan.forecast, options->threads);
+        if (bytes < best.bytes || (options->route == ROUTE_PREFIX_FREE && !best.prefix_free && bytes != UINT64_MAX)) {
+            best = (struct choice){true, plan, bytes};
+        }
+    }
+    return best;
 }
 
 bool suffix_order_stream(const struct text *text, const struct build_options *options, suffix_run_sink *sink,
                          void *context, struct error *error) {
-    return !text->shape.length || suffix_array_stream(text, options, sink, context, error);
+    if (!text->shape.length) {
+        return true;
+    }
+    struct choice choice = choose(text, options);
+    return choice.prefix_free ? prefix_free_stream(text, &choice.plan, options, sink, context, error)
+                              : suffix_array_stream(text, options, sink, context, error);
 }
 
 uint64_t suffix_order_estimate(const struct text *text, const struct build_options *options) {
-    return suffix_array_route_estimate(text, options);
+    return choose(text, options).bytes;
 }

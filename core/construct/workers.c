@@ -2,7 +2,7 @@
 
 #include "core/minmax.h"
 
-#include <pthread.h>
+#include <errno.h>
 #include <stdlib.h>
 #include <sys/mman.h>
 #include <unistd.h>
@@ -58,6 +58,29 @@ bool workers_run(unsigned threads, uint64_t count, worker_task *task, void *cont
     free(others);
     pthread_mutex_destroy(&crew.lock);
     return crew.end == count;
+}
+
+static void lock_at_turn(struct turns *turns, uint64_t index) {
+    pthread_mutex_lock(&turns->lock);
+    while (turns->current != index) {
+        pthread_cond_wait(&turns->passed, &turns->lock);
+    }
+}
+
+bool turns_await(struct turns *turns, uint64_t index, struct error *error) {
+    lock_at_turn(turns, index);
+    bool failed = turns->failed;
+    pthread_mutex_unlock(&turns->lock);
+    return !failed || error_set(error, ECANCELED, "an earlier task failed");
+}
+
+bool turns_pass(struct turns *turns, uint64_t index, bool ok) {
+    lock_at_turn(turns, index);
+    turns->current++;
+    turns->failed |= !ok;
+    pthread_cond_broadcast(&turns->passed);
+    pthread_mutex_unlock(&turns->lock);
+    return ok;
 }
 
 void *large_alloc(uint64_t count, size_t item_size, struct error *error) {

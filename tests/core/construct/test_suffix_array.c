@@ -1,12 +1,10 @@
 #include "core/alphabet.h"
+#include "core/construct/integer_sort.h"
 #include "core/construct/suffix_array.h"
 #include "tests/random.h"
+#include "tests/unit.h"
 
-#include <setjmp.h>
-#include <stdarg.h>
 #include <stdlib.h>
-
-#include <cmocka.h>
 
 typedef bool builder(struct suffix_array *array, const uint16_t *symbols, uint64_t count, unsigned threads,
                      struct error *error);
@@ -73,11 +71,43 @@ static void threads_share_a_long_string(void **state) {
     check_random(1, 200000, 4);
 }
 
+static void integer_strings_are_sorted_and_left_as_they_were(void **state) {
+    (void)state;
+    for (uint64_t trial = 0; trial < 500; trial++) {
+        uint64_t seed = trial;
+        uint32_t string[500] = {0};
+        uint32_t copy[500];
+        uint32_t order[500];
+        uint32_t count = trial + 1;
+        uint32_t limit = 2 + random_below(&seed, trial % 2 ? 3 : 1000);
+        uint32_t period = 1 + random_below(&seed, 40);
+        for (uint32_t i = 0; i + 1 < count; i++) {
+            string[i] =
+                i >= period && random_below(&seed, 50) ? string[i - period] : 1 + random_below(&seed, limit - 1);
+        }
+        memcpy(copy, string, sizeof copy);
+        struct error error;
+        assert_true(integer_suffix_sort(string, count, limit, order, &error));
+        assert_memory_equal(string, copy, sizeof copy);
+        assert_int_equal(order[0], count - 1);
+        for (uint32_t rank = 1; rank < count; rank++) {
+            assert_true(order[rank] < count && order[rank] != order[rank - 1]);
+            const uint32_t *low = string + order[rank - 1];
+            const uint32_t *high = string + order[rank];
+            while (*low == *high) {
+                low++, high++;
+            }
+            assert_true(*low < *high);
+        }
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(short_strings_are_sorted),
         cmocka_unit_test(all_256_codes_and_break_keep_their_order),
         cmocka_unit_test(threads_share_a_long_string),
+        cmocka_unit_test(integer_strings_are_sorted_and_left_as_they_were),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,0 +1,317 @@
+#include "core/buffer.h"
+#include "core/construct/prefix_free.h"
+#include "core/text/rlz_parser.h"
+#include "tests/random.h"
+#include "tests/texts.h"
+#include "tests/unit.h"
+
+#include <errno.h>
+#include <stdlib.h>
+
+/** One text, both as a build holds it and plainly. */
+struct fixture {
+    struct text text;
+    struct rlz rlz;
+    struct sections sections;
+    struct census *census;
+    struct oracle oracle;
+};
+
+struct runs {
+    struct suffix_run *items;
+    size_t count;
+    size_t capacity;
+};
+
+/** Each record is `record_length` letters, or what is left. */
+static void set_up(struct fixture *fixture, enum alphabet alphabet, bool both_strands, struct string letters,
+                   size_t record_length) {
+    struct error error;
+    *fixture = (struct fixture){.census = census_new(alphabet, both_strands, &error)};
+    struct rlz_parser *parser = rlz_parser_new(alphabet, &error);
+    size_t count = (letters.length + record_length - 1) / record_length;
+    struct string *records = calloc(count + 1, sizeof *records);
+    assert_true(fixture->census && parser && records);
+    for (size_t i = 0; i < count; i++) {
+        size_t left = letters.length - i * record_length;
+        records[i] = (struct string){letters.letters + i * record_length, left < record_length ? left : record_length};
+        assert_true(rlz_parser_append(parser, records[i].letters, records[i].length, &error));
+        assert_true(rlz_parser_break(parser, &error));
+        census_append(fixture->census, records[i].letters, records[i].length / 2);
+        census_append(fixture->census, records[i].letters + records[i].length / 2, (records[i].length + 1) / 2);
+        census_break(fixture->census);
+    }
+    fixture->oracle = oracle_new(alphabet, both_strands, records, count);
+    assert_true(rlz_parser_finish(parser, &fixture->sections, &fixture->rlz, &error));
+    fixture->text = (struct text){
+        .shape = fixture->oracle.shape,
+        .novelty = rlz_parser_novelty(parser),
+        .rlz = &fixture->rlz,
+        .census = fixture->census,
+    };
+    rlz_parser_free(parser);
+    free(records);
+}
+
+static void set_up_generated(struct fixture *fixture, uint64_t seed, enum text_kind kind, enum alphabet alphabet,
+                             size_t length, size_t record_length) {
+    uint8_t *letters = malloc(length);
+    assert_non_null(letters);
+    bool both_strands = alphabet == ALPHABET_DNA && random_below(&seed, 2);
+    text_generate(&seed, kind, alphabet, letters, length);
+    set_up(fixture, alphabet, both_strands, (struct string){letters, length}, record_length);
+    free(letters);
+}
+
+static void tear_down(struct fixture *fixture) {
+    sections_free(&fixture->sections);
+    census_free(fixture->census);
+    oracle_free(&fixture->oracle);
+}
+
+static bool collect(void *context, const struct suffix_run *runs, size_t count, struct error *error) {
+    struct runs *all = context;
+    if (!array_reserve(all->items, all->capacity, all->count + count, error)) {
+        return false;
+    }
+    memcpy(all->items + all->count, runs, count * sizeof *runs);
+    all->count += count;
+    return true;
+}
+
+static int compare_prefixes(const void *left, const void *right, void *context) {
+    const uint16_t *symbols = context;
+    uint64_t a = *(const uint64_t *)left;
+    uint64_t b = *(const uint64_t *)right;
+    for (; a && b; a--, b--) {
+        if (symbols[a - 1] != symbols[b - 1]) {
+            return (symbols[a - 1] + 1) % (BREAK + 1) - (symbols[b - 1] + 1) % (BREAK + 1);
+        }
+    }
+    return (a > 0) - (b > 0);
+}
+
+static uint64_t common_suffix(const uint16_t *symbols, uint64_t a, uint64_t b) {
+    uint64_t length = 0;
+    for (; a && b && symbols[a - 1] == symbols[b - 1] && symbols[a - 1] != BREAK; a--, b--) {
+        length++;
+    }
+    return length;
+}
+
+static struct runs naive_runs(const struct oracle *oracle) {
+    uint64_t total = text_total(&oracle->shape);
+    uint64_t *order = calloc(total, sizeof *order);
+    struct runs runs = {.items = calloc(total, sizeof *runs.items)};
+    assert_true(order && runs.items);
+    for (uint64_t i = 0; i < total; i++) {
+        order[i] = i;
+    }
+    uint16_t *symbols = oracle->symbols;
+    qsort_r(order, total, sizeof *order, compare_prefixes, symbols);
+    for (uint64_t first = 0, last = 0; first < total; first = ++last) {
+        while (last + 1 < total && symbols[order[last + 1]] == symbols[order[first]]) {
+            last++;
+        }
+        runs.items[runs.count++] = (struct suffix_run){
+            .first = order[first],
+            .last = order[last],
+            .common_before = first ? common_suffix(symbols, order[first - 1], order[first]) : 0,
+            .common_within = first == last ? UINT64_MAX : common_suffix(symbols, order[first], order[last]),
+            .symbol = symbols[order[first]],
+        };
+    }
+    free(order);
+    return runs;
+}
+
+static struct runs routed_runs(const struct text *text, enum route route, unsigned threads) {
+    struct build_options options = {.threads = threads, .route = route};
+    struct runs runs = {0};
+    struct error error;
+    assert_true(suffix_order_stream(text, &options, collect, &runs, &error));
+    return runs;
+}
+
+static struct runs parsed_runs(const struct text *text, unsigned width, unsigned spacing, unsigned threads) {
+    struct parse_plan plan = {.window = {width, alphabet_bits(text->shape.alphabet)}, .spacing = spacing};
+    struct build_options options = {.threads = threads};
+    struct runs runs = {0};
+    struct error error;
+    assert_true(prefix_free_stream(text, &plan, &options, collect, &runs, &error));
+    return runs;
+}
+
+/** Frees `actual`. */
+static void assert_same_runs(struct runs actual, const struct runs *expected) {
+    assert_int_equal(actual.count, expected->count);
+    for (size_t i = 0; i < actual.count; i++) {
+        assert_int_equal(actual.items[i].symbol, expected->items[i].symbol);
+        assert_int_equal(actual.items[i].first, expected->items[i].first);
+        assert_int_equal(actual.items[i].last, expected->items[i].last);
+        assert_int_equal(actual.items[i].common_before, expected->items[i].common_before);
+        assert_int_equal(actual.items[i].common_within, expected->items[i].common_within);
+    }
+    free(actual.items);
+}
+
+static void both_routes_give_the_naive_runs(void **state) {
+    (void)state;
+    for (uint64_t trial = 0; trial < 600; trial++) {
+        uint64_t seed = trial;
+        size_t length = 1 + random_below(&seed, trial % 4 ? 400 : 12);
+        size_t record_length = 1 + random_below(&seed, trial % 7 ? 2 * length : 4);
+        struct fixture fixture;
+        set_up_generated(&fixture, seed, trial % TEXT_KINDS, trial % ALPHABET_COUNT, length, record_length);
+        struct runs expected = naive_runs(&fixture.oracle);
+        assert_same_runs(routed_runs(&fixture.text, ROUTE_SUFFIX_ARRAY, 1), &expected);
+        assert_same_runs(routed_runs(&fixture.text, ROUTE_PREFIX_FREE, 2), &expected);
+        for (unsigned spacing = 1; spacing < 10; spacing *= 3) {
+            assert_same_runs(parsed_runs(&fixture.text, 3 + random_below(&seed, 3), spacing, 1), &expected);
+        }
+        free(expected.items);
+        tear_down(&fixture);
+    }
+}
+
+static void assert_routes_agree(struct fixture *fixture) {
+    struct runs expected = routed_runs(&fixture->text, ROUTE_SUFFIX_ARRAY, 2);
+    assert_same_runs(routed_runs(&fixture->text, ROUTE_PREFIX_FREE, 3), &expected);
+    assert_same_runs(parsed_runs(&fixture->text, 4, 4, 3), &expected);
+    free(expected.items);
+    tear_down(fixture);
+}
+
+static void the_routes_agree_across_chunks_blocks_and_threads(void **state) {
+    (void)state;
+    for (unsigned kind = 0; kind < TEXT_KINDS; kind++) {
+        struct fixture fixture;
+        set_up_generated(&fixture, kind, kind, kind % 2 ? ALPHABET_BYTES : ALPHABET_DNA, 150000, 70000);
+        assert_routes_agree(&fixture);
+    }
+}
+
+/** Their BREAKs make one group that spans blocks and has more runs than a block's buffer. */
+static void the_routes_agree_on_many_tiny_segments(void **state) {
+    (void)state;
+    struct fixture fixture;
+    set_up_generated(&fixture, 1, TEXT_RANDOM, ALPHABET_PROTEIN, 320000, 4);
+    assert_routes_agree(&fixture);
+}
+
+static void the_routes_agree_on_long_runs_of_one_base(void **state) {
+    (void)state;
+    static uint8_t letters[300000];
+    memset(letters, 'A', sizeof letters);
+    letters[1000] = 'T';
+    letters[140000] = 'C';
+    struct fixture fixture;
+    set_up(&fixture, ALPHABET_DNA, true, (struct string){letters, sizeof letters}, 230000);
+    assert_routes_agree(&fixture);
+}
+
+static void an_empty_text_has_no_runs(void **state) {
+    (void)state;
+    struct fixture fixture;
+    set_up(&fixture, ALPHABET_DNA, true, string_of(""), 1);
+    assert_int_equal(routed_runs(&fixture.text, ROUTE_PREFIX_FREE, 2).count, 0);
+    assert_int_equal(routed_runs(&fixture.text, ROUTE_SUFFIX_ARRAY, 2).count, 0);
+    tear_down(&fixture);
+}
+
+static bool refuse_second_call(void *context, const struct suffix_run *runs, size_t count, struct error *error) {
+    (void)runs, (void)count;
+    return ++*(int *)context != 2 || error_set(error, ENOSPC, "full");
+}
+
+static void an_error_from_the_sink_ends_the_stream(void **state) {
+    (void)state;
+    struct fixture fixture;
+    set_up_generated(&fixture, 1, TEXT_RANDOM, ALPHABET_DNA, 200000, 200000);
+    for (enum route route = ROUTE_SUFFIX_ARRAY; route <= ROUTE_PREFIX_FREE; route++) {
+        struct build_options options = {.threads = 4, .route = route};
+        struct error error;
+        int calls = 0;
+        assert_false(suffix_order_stream(&fixture.text, &options, refuse_second_call, &calls, &error));
+        assert_int_equal(error.code, ENOSPC);
+        assert_int_equal(calls, 2);
+    }
+    tear_down(&fixture);
+}
+
+static void assert_census_foretells(struct fixture *fixture) {
+    for (unsigned level = 0; level < CENSUS_LEVELS; level++) {
+        struct parse_plan plan = {window_shape_for(fixture->text.shape.alphabet), CENSUS_LEAST_SPACING << level, {0}};
+        struct build_options options = {.threads = 1};
+        struct parse parse;
+        struct error error;
+        assert_true(parse_text(&parse, &fixture->text, &plan, &options, &error));
+        struct forecast forecast = census_forecast(fixture->census, level);
+        uint64_t symbols = parse.starts[parse.distinct];
+        assert_int_equal(forecast.phrases, parse.length);
+        assert_in_range(forecast.symbols, symbols * 9 / 10, symbols * 11 / 10);
+        assert_in_range(forecast.distinct, parse.distinct * 8 / 10, parse.distinct * 12 / 10);
+        parse_free(&parse);
+    }
+    tear_down(fixture);
+}
+
+/** 40 records: copies of one with a substitution every 500 bases, every other one reverse-complemented. */
+static struct string related_records(uint8_t *letters, size_t length) {
+    uint64_t seed = 1;
+    size_t each = length / 40;
+    for (size_t i = 0; i < length; i++) {
+        bool fresh = i < each || random_below(&seed, 500) == 0;
+        unsigned code = 0;
+        if (!fresh) {
+            bool flipped = i / each % 2;
+            code = alphabet_code(ALPHABET_DNA, letters[flipped ? each - 1 - i % each : i % each]) ^ (flipped ? 3 : 0);
+        }
+        letters[i] = alphabet_letter(ALPHABET_DNA, fresh ? random_below(&seed, 4) : code);
+    }
+    return (struct string){letters, length};
+}
+
+static void the_census_foretells_the_parse(void **state) {
+    (void)state;
+    static uint8_t letters[2000000];
+    struct fixture fixture;
+    for (int both_strands = 0; both_strands < 2; both_strands++) {
+        set_up(&fixture, ALPHABET_DNA, both_strands, related_records(letters, sizeof letters), sizeof letters / 40);
+        assert_census_foretells(&fixture);
+    }
+    set_up_generated(&fixture, 1, TEXT_RANDOM, ALPHABET_PROTEIN, 300000, 5);
+    assert_census_foretells(&fixture);
+    set_up_generated(&fixture, 1, TEXT_RANDOM, ALPHABET_BYTES, 300000, 100000);
+    assert_census_foretells(&fixture);
+}
+
+static uint64_t estimate(const struct fixture *fixture, enum route route) {
+    return suffix_order_estimate(&fixture->text, &(struct build_options){.threads = 1, .route = route});
+}
+
+static void the_cheaper_route_parses_only_text_that_repeats(void **state) {
+    (void)state;
+    static uint8_t letters[2000000];
+    struct fixture fixture;
+    set_up(&fixture, ALPHABET_DNA, true, related_records(letters, sizeof letters), sizeof letters / 40);
+    assert_true(estimate(&fixture, ROUTE_CHEAPER) < estimate(&fixture, ROUTE_SUFFIX_ARRAY) / 2);
+    tear_down(&fixture);
+    set_up_generated(&fixture, 1, TEXT_RANDOM, ALPHABET_PROTEIN, 300000, 300000);
+    assert_true(estimate(&fixture, ROUTE_CHEAPER) < estimate(&fixture, ROUTE_PREFIX_FREE));
+    tear_down(&fixture);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(both_routes_give_the_naive_runs),
+        cmocka_unit_test(the_routes_agree_across_chunks_blocks_and_threads),
+        cmocka_unit_test(the_routes_agree_on_many_tiny_segments),
+        cmocka_unit_test(the_routes_agree_on_long_runs_of_one_base),
+        cmocka_unit_test(an_empty_text_has_no_runs),
+        cmocka_unit_test(an_error_from_the_sink_ends_the_stream),
+        cmocka_unit_test(the_census_foretells_the_parse),
+        cmocka_unit_test(the_cheaper_route_parses_only_text_that_repeats),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
