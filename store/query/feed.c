@@ -18,7 +18,7 @@ bool feed_open(struct feed *feed, const struct source *source, enum alphabet alp
         .max_size = options->max_size,
         .cancel = options->cancel,
     };
-    size_t window = options->window ? min_u64(options->window, FEED_WINDOW) : FEED_WINDOW;
+    size_t window = options->window ? min_u64(options->window, WINDOW_SIZE) : WINDOW_SIZE;
     *feed = (struct feed){
         .reader = reader_open_query(source, &format, error),
         .options = options,
@@ -81,7 +81,7 @@ static bool read_ahead(struct feed *feed, struct buffer *scratch) {
     while (feed->reader_has_more) {
         scratch->size = 0;
         if (!check_wanted(feed) ||
-            !reader_letters(feed->reader, scratch, FEED_WINDOW, &feed->reader_has_more, &feed->error) ||
+            !reader_letters(feed->reader, scratch, WINDOW_SIZE, &feed->reader_has_more, &feed->error) ||
             !backlog_put(&feed->ahead, scratch->data, scratch->size, &feed->error)) {
             return false;
         }
@@ -115,11 +115,10 @@ static bool read_window(struct feed *feed, struct job *job) {
     records->count = 1;
     records->first = feed->patterns - 1;
     job->is_window = true;
-    job->offset = feed->offset;
-    job->last = records->letters.size < feed->window;
+    job->window = (struct pattern_window){records->letters.data, records->letters.size, feed->offset, feed->window};
     feed->offset += records->letters.size;
-    feed->inside = !job->last;
-    job->length = job->last ? feed->offset : feed->options->lengths_first ? feed->ahead.size : UINT32_MAX;
+    feed->inside = records->letters.size == feed->window;
+    job->length = !feed->inside ? feed->offset : feed->options->lengths_first ? feed->ahead.size : UINT32_MAX;
     return true;
 }
 

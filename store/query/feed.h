@@ -1,26 +1,18 @@
-/*
- * Divides a query into jobs of bounded size: batches of whole patterns, and windows of long ones. A pattern is long if
- * it fills a window. It is cut at fixed offsets from its start, and its last window is the one that is not full, even
- * if that leaves it empty, so the cuts never depend on how the input arrives.
- */
+/* Divides a query into jobs of bounded size: batches of whole patterns, and windows of long ones. */
 #pragma once
 
 #include "store/input/reader.h"
 #include "store/query/backlog.h"
 #include "store/query/query.h"
-
-enum {
-    FEED_WINDOW = BLOCK_MAX_LETTERS / 2
-};
+#include "store/query/stitch.h"
 
 /** Zeroed, it is ready for feed_next, which reuses its memory. */
 struct job {
     /** A window is a batch of one, with its pattern's name and number. */
     struct record_batch records;
     bool is_window;
-    /** Of a window: where in the pattern it starts, whether it is the last, and the length as in struct piece. */
-    uint32_t offset;
-    bool last;
+    struct pattern_window window;
+    /** Of a window's pattern, as in struct piece. */
     uint32_t length;
 };
 

@@ -107,7 +107,7 @@ static bool consume_pieces(struct query_turn *turn, struct block *block, struct 
         gate_leave(&run->prepare_gate);
         return true;
     }
-    piece->length = stitch->job->length;
+    piece->length = turn->worker->job.length;
     piece->to = stitch->from;
     for (size_t done = 0; piece->to < stitch->to; done += piece->mems_end) {
         piece->from = piece->to;
@@ -134,10 +134,10 @@ static bool do_window(struct query_turn *turn, struct error *error) {
     struct worker *worker = turn->worker;
     struct stitch *stitch = &worker->stitch;
     stitch->searcher = worker->searcher;
-    stitch->job = &worker->job;
+    stitch->found = &worker->found;
     stitch->options = run->options->search;
-    stitch->window = run->feed.window;
-    if (!stitch_search(stitch, &worker->found, error) || !enter(&run->seam_gate, turn->window, error) ||
+    stitch->window = worker->job.window;
+    if (!stitch_search(stitch, error) || !enter(&run->seam_gate, turn->window, error) ||
         !stitch_join(stitch, &run->seam, error)) {
         return false;
     }
@@ -146,7 +146,7 @@ static bool do_window(struct query_turn *turn, struct error *error) {
     bool done = stitch_mend(stitch, error) &&
                 worker_make_block(worker, run->options->first, run->bare, &block, error) &&
                 consume_pieces(turn, &block, error);
-    if (stitch->longest_search > 4 * FEED_WINDOW) {
+    if (stitch->longest_search > 4 * WINDOW_SIZE) {
         worker_shrink(worker);
     }
     return done;

@@ -1,15 +1,15 @@
 /*
- * A window's MEM that touches neither of its ends is a MEM of the pattern. Every MEM that touches a cut lies between
- * the start of the longest match that ends there and the end of the longest that starts there, and the two windows give
- * both. So that stretch is searched again, which any thread can do once the left window has handed over its tail.
+ * The seam at each cut (core/seams.h) is searched again, which any thread can do once the left window has handed over
+ * its tail.
  *
- * A window that matches whole tells neither, and the stretch grows by it. Usually one long match is the cause, but in a
- * periodic pattern there may be a long MEM at every letter. So whenever the stretch has doubled it is searched, and all
- * but its last match let go. Time stays linear, and memory follows the longest match and not the pattern.
+ * A window that matches whole ends no seam, and the stretch to search grows by it. Usually one long match is the cause,
+ * but in a periodic pattern there may be a long MEM at every letter. So whenever the stretch has doubled it is
+ * searched, and all but its last match let go. Time stays linear, and memory follows the longest match and not the
+ * pattern.
  */
 #include "store/query/stitch.h"
 
-#include "core/minmax.h"
+#include "core/seams.h"
 
 #include <string.h>
 
@@ -19,20 +19,20 @@ enum {
 };
 
 static uint32_t searched_length(const struct stitch *stitch) {
-    return min_u64(stitch->options.min_length, min_u64(MAX_SEARCHED_LENGTH, stitch->window - 1));
+    return min_u64(stitch->options.min_length, min_u64(MAX_SEARCHED_LENGTH, stitch->window.full_size - 1));
 }
 
-static bool search(struct stitch *stitch, const struct buffer *letters, struct mem_lists *out, struct error *error) {
-    struct pattern pattern = {.length = letters->size};
-    struct batch batch = {.letters = letters->data, .patterns = &pattern, .count = 1};
+static bool search(struct stitch *stitch, const uint8_t *letters, size_t size, struct mem_lists *out,
+                   struct error *error) {
+    struct pattern pattern = {.length = size};
+    struct batch batch = {.letters = letters, .patterns = &pattern, .count = 1};
     struct search_options options = {.min_length = searched_length(stitch), .positions = stitch->options.positions};
-    stitch->longest_search = max_u64(stitch->longest_search, letters->size);
+    stitch->longest_search = max_u64(stitch->longest_search, size);
     return index_searcher_run(stitch->searcher, &batch, &options, out, error);
 }
 
-bool stitch_search(struct stitch *stitch, struct mem_lists *found, struct error *error) {
-    stitch->found = found;
-    return search(stitch, &stitch->job->records.letters, found, error);
+bool stitch_search(struct stitch *stitch, struct error *error) {
+    return search(stitch, stitch->window.letters, stitch->window.size, stitch->found, error);
 }
 
 /* Of the stretch's MEMs, keep those not yet given out that start before `limit`, with starts in the whole pattern. */
@@ -49,15 +49,15 @@ static void keep_from_stretch(struct stitch *stitch, uint64_t limit) {
 }
 
 static bool join_matched_window(struct stitch *stitch, struct seam *seam, struct error *error) {
-    const struct buffer *window = &stitch->job->records.letters;
+    const struct pattern_window *window = &stitch->window;
     struct buffer *letters = &seam->letters;
-    if (!buffer_append(letters, window->data, window->size, error)) {
+    if (!buffer_append(letters, window->letters, window->size, error)) {
         return false;
     }
-    if (letters->size < 2 * max_u64(seam->searched, 2 * stitch->window)) {
+    if (letters->size < 2 * max_u64(seam->searched, 2 * window->full_size)) {
         return true;
     }
-    if (!search(stitch, letters, &stitch->mems, error)) {
+    if (!search(stitch, letters->data, letters->size, &stitch->mems, error)) {
         return false;
     }
     /* The window matches, so there is a last MEM. A damaged index may say otherwise. */
@@ -67,32 +67,25 @@ static bool join_matched_window(struct stitch *stitch, struct seam *seam, struct
     memmove(letters->data, letters->data + closed, letters->size - closed);
     letters->size -= closed;
     seam->from = stitch->to;
-    seam->cut = stitch->job->offset + window->size;
+    seam->cut = stitch->window.offset + window->size;
     seam->searched = letters->size;
     return true;
 }
 
-/* How far into the window a MEM that starts at or before its start can reach. */
 static size_t head_size(const struct stitch *stitch) {
-    const struct mem_lists *found = stitch->found;
-    if (found->count > 0 && found->mems[0].start == 0) {
-        return found->mems[0].length;
-    }
-    return min_u64(searched_length(stitch) - 1, stitch->job->records.letters.size);
+    return seam_after(stitch->found->mems, stitch->found->count, stitch->window.size, searched_length(stitch));
 }
 
-/* Where in the window a MEM that reaches its end can start. It leaves a letter at least, so no last piece is empty. */
+/* At least one letter stays open, so that no pattern's last piece is empty. */
 static size_t tail_start(const struct stitch *stitch) {
-    const struct mem_lists *found = stitch->found;
-    size_t size = stitch->job->records.letters.size;
-    const struct mem *last = found->count > 0 ? &found->mems[found->count - 1] : NULL;
-    return last && last->start + last->length == size ? last->start : size - searched_length(stitch);
+    size_t size = stitch->window.size;
+    return size - max_u64(1, seam_before(stitch->found->mems, stitch->found->count, size, searched_length(stitch)));
 }
 
 bool stitch_join(struct stitch *stitch, struct seam *seam, struct error *error) {
-    const struct job *job = stitch->job;
-    const struct buffer *window = &job->records.letters;
-    if (job->offset == 0) {
+    const struct pattern_window *window = &stitch->window;
+    bool last = window->size < window->full_size;
+    if (window->offset == 0) {
         *seam = (struct seam){.letters = {.data = seam->letters.data, .capacity = seam->letters.capacity}};
     }
     mem_lists_clear(&stitch->mems);
@@ -100,16 +93,16 @@ bool stitch_join(struct stitch *stitch, struct seam *seam, struct error *error) 
     stitch->to = seam->from;
     stitch->cut = seam->cut;
     size_t head = head_size(stitch);
-    stitch->pending = job->last || head < window->size;
+    stitch->pending = last || head < window->size;
     if (!stitch->pending) {
         return join_matched_window(stitch, seam, error);
     }
-    size_t tail = job->last ? window->size : tail_start(stitch);
+    size_t tail = last ? window->size : tail_start(stitch);
     struct buffer spare = {.data = stitch->stretch.data, .capacity = stitch->stretch.capacity};
     stitch->stretch = seam->letters;
-    stitch->to = job->offset + tail;
-    *seam = (struct seam){.from = stitch->to, .cut = job->offset + window->size, .letters = spare};
-    return buffer_append(&seam->letters, window->data + tail, window->size - tail, error);
+    stitch->to = window->offset + tail;
+    *seam = (struct seam){.from = stitch->to, .cut = window->offset + window->size, .letters = spare};
+    return buffer_append(&seam->letters, window->letters + tail, window->size - tail, error);
 }
 
 /* Add the window's MEMs from `first` on that start before `to`. */
@@ -120,7 +113,7 @@ static bool keep_from_window(struct stitch *stitch, size_t first, struct error *
         return false;
     }
     struct mem *kept = out->mems + out->count;
-    uint32_t offset = stitch->job->offset;
+    uint32_t offset = stitch->window.offset;
     uint32_t to = stitch->to;
     uint32_t min_length = stitch->options.min_length;
     for (size_t i = first; i < found->count; i++) {
@@ -133,18 +126,18 @@ static bool keep_from_window(struct stitch *stitch, size_t first, struct error *
 }
 
 bool stitch_mend(struct stitch *stitch, struct error *error) {
-    const struct job *job = stitch->job;
+    const struct pattern_window *window = &stitch->window;
     if (!stitch->pending) {
         return true;
     }
-    if (job->offset == 0) {
+    if (window->offset == 0) {
         return keep_from_window(stitch, 0, error);
     }
-    if (!buffer_append(&stitch->stretch, job->records.letters.data, head_size(stitch), error) ||
-        !search(stitch, &stitch->stretch, &stitch->mems, error)) {
+    if (!buffer_append(&stitch->stretch, window->letters, head_size(stitch), error) ||
+        !search(stitch, stitch->stretch.data, stitch->stretch.size, &stitch->mems, error)) {
         return false;
     }
-    keep_from_stretch(stitch, (uint64_t)job->offset + 1);
+    keep_from_stretch(stitch, (uint64_t)window->offset + 1);
     return keep_from_window(stitch, stitch->found->count > 0 && stitch->found->mems[0].start == 0, error);
 }
 

@@ -5,6 +5,7 @@
 #pragma once
 
 #include "store/query/decimal.h"
+#include "store/query/place.h"
 #include "store/views/view.h"
 
 enum {
@@ -54,28 +55,6 @@ static inline uint8_t *put_pattern_name(const struct printer *printer, uint8_t *
         memcpy(at, printer->name, size);
     }
     return put_char(at + size, after);
-}
-
-/** Where a MEM lies in the text. */
-struct place {
-    uint64_t record;
-    const char *name;
-    size_t name_size;
-    /** In the record, from 0. */
-    uint64_t offset;
-    char strand;
-};
-
-static inline struct place place_of(const struct catalog *catalog, const struct mem *mem) {
-    uint64_t coordinate = mem->position & ~MEM_REVERSE;
-    uint64_t record = catalog_record_at(catalog, coordinate);
-    return (struct place){
-        .record = record,
-        .name = catalog_name(catalog, record),
-        .name_size = catalog_name_size(catalog, record),
-        .offset = coordinate - catalog_start(catalog, record),
-        .strand = mem->position & MEM_REVERSE ? '-' : '+',
-    };
 }
 
 static inline uint8_t *put_record_name(uint8_t *at, const struct place *place, char after) {

@@ -28,14 +28,14 @@ static const struct {
     /** Whether the view is blind to MEMs under min-length, so that the search can skip them. */
     bool long_mems_only;
 } views[VIEW_COUNT] = {
-    [VIEW_MS] = {print_ms},
-    [VIEW_MS_U32] = {print_ms_u32},
-    [VIEW_POSITIONS] = {print_positions, .positions = true},
-    [VIEW_MEMS_BED] = {print_mems_bed, .positions = true, .long_mems_only = true},
-    [VIEW_MEMS_PAF] = {print_mems_paf, .positions = true, .long_mems_only = true},
-    [VIEW_GAPS_BED] = {print_gaps, .long_mems_only = true},
-    [VIEW_SUMMARY] = {print_summary, .advance = advance_summary},
-    [VIEW_BEDGRAPH] = {print_bedgraph, .advance = advance_bedgraph},
+    [VIEW_MS] = {.print = print_ms},
+    [VIEW_MS_U32] = {.print = print_ms_u32},
+    [VIEW_POSITIONS] = {.print = print_positions, .positions = true},
+    [VIEW_MEMS_BED] = {.print = print_mems_bed, .positions = true, .long_mems_only = true},
+    [VIEW_MEMS_PAF] = {.print = print_mems_paf, .positions = true, .long_mems_only = true},
+    [VIEW_GAPS_BED] = {.print = print_gaps, .long_mems_only = true},
+    [VIEW_SUMMARY] = {.print = print_summary, .advance = advance_summary},
+    [VIEW_BEDGRAPH] = {.print = print_bedgraph, .advance = advance_bedgraph},
 };
 
 bool view_parse(const char *name, enum view_id *id) {

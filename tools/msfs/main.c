@@ -11,7 +11,7 @@
 static const struct command *const commands[] = {
     &build_command,
 
-    /* &query_command, */
+    &query_command,
 
     /* &mount_command, */
     /* &unmount_command, */

@@ -3,7 +3,7 @@ msfs_deps = [store]
 
 msfs_sources += files('build.c', 'extract.c', 'info.c', 'progress_line.c', 'verify.c')
 
-# msfs_sources += files('query.c')
+msfs_sources += files('query.c')
 
 if fuse.found()
   # msfs_sources += files('mount.c', 'unmount.c')
