@@ -1,0 +1,121 @@
+/*
+ * libmsfs: exact matching statistics and maximal exact matches against a compressed index of a repetitive text.
+ *
+ * A call that can fail takes an msfs_error last, which may be NULL. It fails by returning NULL, or the error's code in
+ * place of 0. The library never prints or exits, and has no global state. Numbers and coordinates count from 0.
+ */
+#ifndef MSFS_H
+#define MSFS_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#if defined(__GNUC__)
+#define MSFS_API __attribute__((visibility("default")))
+#else
+#define MSFS_API
+#endif
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/** The library's version, such as "1.2.3". */
+MSFS_API const char *msfs_version(void);
+
+/** The caller's own. Only a failure writes to it. */
+typedef struct msfs_error {
+    /** An errno value: EINVAL for a wrong argument, EBADMSG for a malformed input or a damaged index. */
+    int code;
+    /** One line for the user, with no newline. */
+    char message[1024];
+} msfs_error;
+
+/** Takes one line, which lasts until it returns. Calls never overlap, but they may come from any of a build's threads.
+ */
+typedef void msfs_warning_handler(void *context, const char *message);
+
+/**
+ * Index `count` files or directories into the file `output`, as `msfs build` does. A failure leaves an older index
+ * whole. `options` is NULL, or any of these with spaces between them:
+ *
+ *     alphabet=dna|protein|bytes  both-strands  engine=E[,E...]  threads=N  memory=SIZE
+ *
+ * `warn` may be NULL.
+ */
+MSFS_API int msfs_build(const char *output, const char *const *inputs, size_t count, const char *options,
+                        msfs_warning_handler *warn, void *context, msfs_error *error);
+
+/** An open index. It is constant, so any number of threads may use it at once. */
+typedef struct msfs_index msfs_index;
+
+/**
+ * Read an index file, or a directory of shards, into memory and check it. No file stays open. `options` is NULL, or any
+ * of these with spaces between them:
+ *
+ *     engine=E  threads=N
+ */
+MSFS_API msfs_index *msfs_open(const char *path, const char *options, msfs_error *error);
+
+/** Free the index's searchers first. Takes NULL. */
+MSFS_API void msfs_close(msfs_index *index);
+
+/** What `msfs info --json` prints. The string is the index's. */
+MSFS_API const char *msfs_describe(const msfs_index *index);
+
+MSFS_API uint64_t msfs_record_count(const msfs_index *index);
+
+/** The string is the index's. NULL if there is no such record. */
+MSFS_API const char *msfs_record_name(const msfs_index *index, uint64_t record);
+
+/** 0 if there is no such record. */
+MSFS_API uint64_t msfs_record_length(const msfs_index *index, uint64_t record);
+
+/** Copy a record's `count` symbols from `offset` on to `out`, with no NUL. EINVAL if the record lacks any of them. */
+MSFS_API int msfs_extract(const msfs_index *index, uint64_t record, uint64_t offset, size_t count, char *out,
+                          msfs_error *error);
+
+/** The memory for searching, which is for one thread at a time. To use many threads, give each its own. */
+typedef struct msfs_searcher msfs_searcher;
+
+MSFS_API msfs_searcher *msfs_searcher_new(const msfs_index *index, msfs_error *error);
+
+/** Takes NULL. */
+MSFS_API void msfs_searcher_free(msfs_searcher *searcher);
+
+/*
+ * A batch is `count` patterns: patterns[i] has lengths[i] symbols, at most 2^32 - 1, or if `lengths` is NULL ends at
+ * its NUL. Every byte is a symbol: nothing is parsed or dropped. Short patterns are several times faster by the
+ * hundred.
+ */
+
+/** Write the patterns' matching statistics, end to end, to `ms`: the caller's, with room for a value for each symbol.
+ */
+MSFS_API int msfs_matching_statistics(msfs_searcher *searcher, const char *const *patterns, const size_t *lengths,
+                                      size_t count, uint32_t *ms, msfs_error *error);
+
+/** A maximal exact match, and one place where it occurs. */
+typedef struct msfs_mem {
+    /** Its pattern's place in the batch, and its start there. */
+    uint64_t pattern;
+    uint32_t start;
+    uint32_t length;
+    /** The occurrence is the record's `length` symbols from `offset` on. */
+    uint64_t record;
+    uint64_t offset;
+    /** '+', or '-' if those are the match's reverse complement. */
+    char strand;
+} msfs_mem;
+
+/**
+ * Find the MEMs of at least `min_length` symbols, in order of pattern and start. The array at *mems is the searcher's,
+ * and lasts until its next use.
+ */
+MSFS_API int msfs_mems(msfs_searcher *searcher, const char *const *patterns, const size_t *lengths, size_t count,
+                       uint32_t min_length, const msfs_mem **mems, size_t *mem_count, msfs_error *error);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,206 @@
+/* Patterns are batched, and long ones cut, as store/query does it, so the library names the same occurrences. */
+#include "core/minmax.h"
+#include "store/library/private.h"
+#include "store/query/place.h"
+#include "store/query/stitch.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    MAX_BATCH_PATTERNS = 1 << 14
+};
+
+struct msfs_searcher {
+    const struct catalog *catalog;
+    struct index_searcher *searcher;
+    struct buffer letters;
+    struct pattern *patterns;
+    size_t patterns_capacity;
+    struct mem_lists found;
+    struct stitch stitch;
+    struct seam seam;
+    msfs_mem *mems;
+    size_t mem_count;
+    size_t mems_capacity;
+};
+
+/* One call's batch, and where it has got to. */
+struct call {
+    msfs_searcher *searcher;
+    const char *const *patterns;
+    const size_t *lengths;
+    size_t count;
+    struct search_options options;
+    /** Takes some of the next pattern's MEMs. */
+    bool (*take)(struct call *call, const struct mem *mems, size_t count);
+    size_t next;
+    /** For matching statistics: the next pattern's, and how many of them are written. */
+    uint32_t *ms;
+    size_t written;
+    struct error error;
+};
+
+msfs_searcher *msfs_searcher_new(const msfs_index *index, msfs_error *error) {
+    struct error cause;
+    msfs_searcher *searcher = calloc(1, sizeof *searcher);
+    if (!searcher) {
+        error_out_of_memory(&cause);
+    } else if ((searcher->searcher = index_searcher_new(index->index, &cause))) {
+        searcher->catalog = index_get_catalog(index->index);
+        return searcher;
+    }
+    free(searcher);
+    library_fail(&cause, error);
+    return NULL;
+}
+
+void msfs_searcher_free(msfs_searcher *searcher) {
+    if (searcher) {
+        index_searcher_free(searcher->searcher);
+        buffer_free(&searcher->letters);
+        free(searcher->patterns);
+        mem_lists_free(&searcher->found);
+        stitch_free(&searcher->stitch);
+        buffer_free(&searcher->seam.letters);
+        free(searcher->mems);
+        free(searcher);
+    }
+}
+
+static size_t length_of(const struct call *call, size_t pattern) {
+    return call->lengths ? call->lengths[pattern] : strlen(call->patterns[pattern]);
+}
+
+static void write_zeros(struct call *call, size_t to) {
+    for (size_t i = call->written; i < to; i++) {
+        call->ms[i] = 0;
+    }
+}
+
+static bool take_lengths(struct call *call, const struct mem *mems, size_t count) {
+    for (size_t i = 0; i < count; i++) {
+        struct mem mem = mems[i];
+        uint32_t values = i + 1 < count ? min_u64(mem.length, mems[i + 1].start - mem.start) : mem.length;
+        write_zeros(call, mem.start);
+        uint32_t *ms = call->ms + mem.start;
+        for (uint32_t k = 0; k < values; k++) {
+            ms[k] = mem.length - k;
+        }
+        call->written = mem.start + values;
+    }
+    return true;
+}
+
+static bool take_mems(struct call *call, const struct mem *mems, size_t count) {
+    msfs_searcher *searcher = call->searcher;
+    if (!array_reserve(searcher->mems, searcher->mems_capacity, searcher->mem_count + count, &call->error)) {
+        return false;
+    }
+    for (size_t i = 0; i < count; i++) {
+        struct place place = place_of(searcher->catalog, &mems[i]);
+        searcher->mems[searcher->mem_count++] =
+            (msfs_mem){call->next, mems[i].start, mems[i].length, place.record, place.offset, place.strand};
+    }
+    return true;
+}
+
+static void end_pattern(struct call *call, size_t length) {
+    if (call->ms) {
+        write_zeros(call, length);
+        call->ms += length;
+        call->written = 0;
+    }
+    call->next++;
+}
+
+static bool search_long(struct call *call, size_t length) {
+    if (length > UINT32_MAX) {
+        return error_set(&call->error, EFBIG, "pattern %zu is longer than 2^32 - 1 symbols", call->next);
+    }
+    msfs_searcher *searcher = call->searcher;
+    struct stitch *stitch = &searcher->stitch;
+    const uint8_t *letters = (const uint8_t *)call->patterns[call->next];
+    stitch->searcher = searcher->searcher;
+    stitch->options = call->options;
+    stitch->found = &searcher->found;
+    for (size_t at = 0; at <= length; at += WINDOW_SIZE) {
+        stitch->window = (struct pattern_window){letters + at, min_u64(length - at, WINDOW_SIZE), at, WINDOW_SIZE};
+        if (!stitch_search(stitch, &call->error) || !stitch_join(stitch, &searcher->seam, &call->error) ||
+            !stitch_mend(stitch, &call->error) || !call->take(call, stitch->mems.mems, stitch->mems.count)) {
+            return false;
+        }
+    }
+    end_pattern(call, length);
+    return true;
+}
+
+/* Copy the next patterns side by side, up to the first long one. */
+static bool gather(struct call *call, struct batch *batch) {
+    msfs_searcher *searcher = call->searcher;
+    struct buffer *letters = &searcher->letters;
+    size_t most = min_u64(call->count - call->next, MAX_BATCH_PATTERNS);
+    letters->size = 0;
+    if (!array_reserve(searcher->patterns, searcher->patterns_capacity, most, &call->error) ||
+        !buffer_reserve(letters, 1, &call->error)) {
+        return false;
+    }
+    size_t count = 0;
+    for (; count < most && letters->size < WINDOW_SIZE; count++) {
+        size_t length = length_of(call, call->next + count);
+        if (length >= WINDOW_SIZE) {
+            break;
+        }
+        searcher->patterns[count] = (struct pattern){letters->size, length};
+        if (!buffer_append(letters, call->patterns[call->next + count], length, &call->error)) {
+            return false;
+        }
+    }
+    *batch = (struct batch){letters->data, searcher->patterns, count};
+    return true;
+}
+
+static bool search_short(struct call *call, const struct batch *batch) {
+    struct mem_lists *found = &call->searcher->found;
+    if (!index_searcher_run(call->searcher->searcher, batch, &call->options, found, &call->error)) {
+        return false;
+    }
+    for (size_t i = 0; i < batch->count; i++) {
+        size_t begin = mem_lists_begin(found, i);
+        if (begin < found->ends[i] && !call->take(call, found->mems + begin, found->ends[i] - begin)) {
+            return false;
+        }
+        end_pattern(call, batch->patterns[i].length);
+    }
+    return true;
+}
+
+static int search(struct call *call, msfs_error *error) {
+    while (call->next < call->count) {
+        struct batch batch;
+        if (!gather(call, &batch) ||
+            !(batch.count > 0 ? search_short(call, &batch) : search_long(call, length_of(call, call->next)))) {
+            return library_fail(&call->error, error);
+        }
+    }
+    return 0;
+}
+
+int msfs_matching_statistics(msfs_searcher *searcher, const char *const *patterns, const size_t *lengths, size_t count,
+                             uint32_t *ms, msfs_error *error) {
+    struct call call = {searcher, patterns, lengths, count, .options = {.min_length = 1}, .take = take_lengths,
+                        .ms = ms};
+    return search(&call, error);
+}
+
+int msfs_mems(msfs_searcher *searcher, const char *const *patterns, const size_t *lengths, size_t count,
+              uint32_t min_length, const msfs_mem **mems, size_t *mem_count, msfs_error *error) {
+    struct search_options options = {.min_length = max_u64(min_length, 1), .positions = true};
+    struct call call = {searcher, patterns, lengths, count, .options = options, .take = take_mems};
+    searcher->mem_count = 0;
+    int code = search(&call, error);
+    *mems = searcher->mems;
+    *mem_count = code ? 0 : searcher->mem_count;
+    return code;
+}
