@@ -2,6 +2,7 @@
 
 #include "core/construct/workers.h"
 #include "core/minmax.h"
+#include "store/system/files.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -25,17 +26,11 @@ enum {
 #define BAD_CHECKSUM "its checksum does not match"
 
 static bool read_at(int descriptor, void *out, uint64_t size, uint64_t offset, struct error *error) {
-    for (uint64_t done = 0; done < size;) {
-        ssize_t got = pread(descriptor, (uint8_t *)out + done, size - done, (off_t)(offset + done));
-        if (got == 0) {
-            return error_set(error, EBADMSG, "the file was cut short while it was being read");
-        }
-        if (got < 0 && errno != EINTR) {
-            return error_system(error, "cannot read");
-        }
-        done += got > 0 ? got : 0;
+    ssize_t got = read_fully_at(descriptor, out, size, offset);
+    if (got < 0) {
+        return error_system(error, "cannot read");
     }
-    return true;
+    return (uint64_t)got == size || error_set(error, EBADMSG, "the file was cut short while it was being read");
 }
 
 static bool read_header(const struct container *container, struct container_header *header, struct error *error) {

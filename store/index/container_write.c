@@ -1,4 +1,5 @@
 #include "store/index/container.h"
+#include "store/system/files.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -13,14 +14,7 @@ enum {
 };
 
 static bool write_at(int descriptor, const void *bytes, uint64_t size, uint64_t offset, struct error *error) {
-    for (uint64_t done = 0; done < size;) {
-        ssize_t written = pwrite(descriptor, (const uint8_t *)bytes + done, size - done, (off_t)(offset + done));
-        if (written < 0 && errno != EINTR) {
-            return error_system(error, "cannot write");
-        }
-        done += written > 0 ? written : 0;
-    }
-    return true;
+    return write_fully_at(descriptor, bytes, size, offset) || error_system(error, "cannot write");
 }
 
 static bool compress(const struct container_part *part, struct buffer *out, struct error *error) {

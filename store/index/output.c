@@ -2,6 +2,7 @@
 
 #include "store/index/info.h"
 #include "store/index/shards.h"
+#include "store/system/files.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -115,31 +116,26 @@ static bool check_replaceable(const struct output *output, struct error *error) 
            error_set(error, EEXIST, "%s exists and is not an index; remove it, or name another output", output->given);
 }
 
-static bool make_directories(struct output *output, struct error *error) {
+/* The length of the start of the path that names its first missing directory, or 0. */
+static size_t first_missing(const char *directory) {
     char path[PATH_MAX];
-    size_t size = strlen(output->directory);
-    memcpy(path, output->directory, size + 1);
-    for (size_t end = 1; end <= size; end++) {
-        if (end < size && path[end] != '/') {
-            continue;
-        }
-        path[end] = '\0';
-        if (access(path, F_OK) != 0) {
-            if (mkdir(path, 0777) == 0) {
-                output->made = output->made ? output->made : end;
-            } else if (errno != EEXIST) {
-                return error_system(error, "cannot make the directory %s", path);
+    for (size_t end = 1; directory[end - 1]; end++) {
+        if (directory[end] == '/' || directory[end] == '\0') {
+            snprintf(path, sizeof path, "%.*s", (int)end, directory);
+            if (access(path, F_OK) != 0) {
+                return end;
             }
         }
-        path[end] = output->directory[end];
     }
-    return true;
+    return 0;
 }
 
 /* Another build may remove a directory that it made, just as this one has found it there. */
 static bool open_workspace(struct output *output, struct error *error) {
     for (int attempt = 1;; attempt++) {
-        if (make_directories(output, error) &&
+        output->made = output->made ? output->made : first_missing(output->directory);
+        if ((make_directories(output->directory, 0777) ||
+             error_system(error, "cannot make the directory %s", output->directory)) &&
             workspace_open(&output->workspace, output->directory, output->name, error)) {
             return true;
         }
