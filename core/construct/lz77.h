@@ -1,0 +1,18 @@
+/*
+ * The greedy LZ77 parse. A phrase is the longest factor that also starts earlier, overlap allowed, or else one new
+ * symbol. No phrase holds a BREAK. The first occurrence of any substring holds the last symbol of a phrase, so those
+ * positions are a string attractor (Kempa and Prezza, "At the Roots of Dictionary Compression").
+ */
+#pragma once
+
+#include "core/construct/suffix_array.h"
+
+/** Rising positions of a text, none at a BREAK, such that each substring has an occurrence that holds one of them. */
+struct attractor {
+    uint64_t *positions;
+    size_t count;
+};
+
+/** The last position of each phrase of the symbols that `array` sorts. The caller frees `positions`. O(n). */
+bool lz77_attractor(struct attractor *attractor, const uint16_t *symbols, const struct suffix_array *array,
+                    struct error *error);
