@@ -1,5 +1,6 @@
 #include "core/engine.h"
 
+#include "core/attractor/engines.h"
 #include "core/suffixient/suffixient.h"
 
 #include <string.h>
@@ -9,9 +10,9 @@ static const struct {
     const struct engine *engine;
 } engines[ENGINE_COUNT] = {
     [ENGINE_SUFFIXIENT] = {"suffixient", &suffixient_engine},
-    [ENGINE_BALL] = {"ball", NULL},
-    [ENGINE_SKYLINE] = {"skyline", NULL},
-    [ENGINE_GRID] = {"grid", NULL},
+    [ENGINE_BALL] = {"ball", &ball_engine},
+    [ENGINE_SKYLINE] = {"skyline", &skyline_engine},
+    [ENGINE_GRID] = {"grid", &grid_engine},
 };
 
 const struct engine *engine_get(enum engine_id id) {
