@@ -2,11 +2,7 @@
 #pragma once
 
 #include "tests/store/input/transcript.h"
-
-#include <setjmp.h>
-#include <stdarg.h>
-
-#include <cmocka.h>
+#include "tests/unit.h"
 
 /** A string literal and its size, NULs within it included. */
 #define BYTES(literal) literal, sizeof(literal) - 1
