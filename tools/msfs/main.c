@@ -13,8 +13,8 @@ static const struct command *const commands[] = {
 
     &query_command,
 
-    /* &mount_command, */
-    /* &unmount_command, */
+    &mount_command,
+    &unmount_command,
 
     &info_command,
     &verify_command,

@@ -6,8 +6,8 @@ msfs_sources += files('build.c', 'extract.c', 'info.c', 'progress_line.c', 'veri
 msfs_sources += files('query.c')
 
 if fuse.found()
-  # msfs_sources += files('mount.c', 'unmount.c')
-  # msfs_deps += fs
+  msfs_sources += files('mount.c', 'unmount.c')
+  msfs_deps += fs
 else
   msfs_sources += files('no_fuse.c')
 endif

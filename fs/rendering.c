@@ -1,0 +1,136 @@
+#include "fs/rendering.h"
+
+#include "store/views/plot.h"
+
+#include <errno.h>
+#include <stdlib.h>
+
+bool unpacker_load(struct unpacker *unpacker, const struct result *result, size_t block, struct error *error) {
+    return cache_get(result->entry, block, &unpacker->packed, error) &&
+           block_unpack(unpacker->packed.data, &unpacker->storage, error);
+}
+
+void unpacker_free(struct unpacker *unpacker) {
+    buffer_free(&unpacker->packed);
+    block_storage_free(&unpacker->storage);
+}
+
+struct view rendering_view(const struct rendering *rendering, const struct edition *edition) {
+    const struct index *index = edition->parts[rendering->result->key.engine].index;
+    return (struct view){
+        .id = rendering->view, .min_length = rendering->min_length, .catalog = index_get_catalog(index)};
+}
+
+/** The next block of a pass over the result, unless nobody wants the pass any more. */
+static bool load_next(struct rendering *rendering, struct unpacker *unpacker, size_t block, struct error *error) {
+    fs_lock(rendering->counting.fs);
+    bool cancelled = task_poll(&rendering->counting);
+    fs_unlock(rendering->counting.fs);
+    return cancelled ? error_set(error, ECANCELED, "cancelled")
+                     : unpacker_load(unpacker, rendering->result, block, error);
+}
+
+static bool count_blocks(struct rendering *rendering, struct unpacker *unpacker, struct buffer *scratch,
+                         struct error *error) {
+    size_t blocks = rendering->result->blocks;
+    struct view view = rendering_view(rendering, rendering->edition);
+    if (!rendering->checkpoints && !(rendering->checkpoints = calloc(blocks + 1, sizeof *rendering->checkpoints))) {
+        return error_memory(error);
+    }
+    for (size_t i = 0; i < blocks; i++) {
+        struct checkpoint checkpoint = rendering->checkpoints[i];
+        uint64_t size = 0;
+        if (!load_next(rendering, unpacker, i, error) ||
+            !view_size(&view, &checkpoint.state, &unpacker->storage.block, scratch, &size, error)) {
+            return false;
+        }
+        view_advance(&view, &checkpoint.state, &unpacker->storage.block);
+        checkpoint.offset += size;
+        rendering->checkpoints[i + 1] = checkpoint;
+    }
+    rendering->size = rendering->checkpoints[blocks].offset;
+    return true;
+}
+
+static bool store_plot(struct rendering *rendering, struct unpacker *unpacker, struct buffer *svg,
+                       struct error *error) {
+    struct plot *plot = plot_new(rendering->edition->info, error);
+    bool fine = plot != NULL;
+    for (size_t i = 0; fine && i < rendering->result->blocks; i++) {
+        fine = load_next(rendering, unpacker, i, error);
+        if (fine) {
+            plot_add(plot, &unpacker->storage.block);
+        }
+    }
+    fine = fine && plot_print(plot, svg, error) && cache_compress(svg->data, svg->size, &unpacker->packed, error) &&
+           cache_add(rendering->result->entry, &unpacker->packed, &rendering->plot_chunk, error);
+    rendering->size = svg->size;
+    plot_free(plot);
+    return fine;
+}
+
+static bool count(struct task *task, struct error *error) {
+    struct rendering *rendering = task->owner;
+    struct unpacker unpacker = {0};
+    struct buffer scratch = {0};
+    fs_unlock(task->fs);
+    bool counted = (rendering->view == VIEW_PLOT ? store_plot : count_blocks)(rendering, &unpacker, &scratch, error);
+    unpacker_free(&unpacker);
+    buffer_free(&scratch);
+    fs_lock(task->fs);
+    return counted;
+}
+
+static void end_count(struct task *task) {
+    struct rendering *rendering = task->owner;
+    edition_unref(rendering->edition);
+    rendering->edition = NULL;
+    cache_unpin(rendering->result->entry);
+    result_unref(rendering->result);
+}
+
+static const struct task_type counting = {.work = count, .release = end_count};
+
+static struct rendering *find_or_add(struct result *result, enum view_id view, uint32_t min_length) {
+    struct rendering *rendering = result->renderings;
+    while (rendering && (rendering->view != view || rendering->min_length != min_length)) {
+        rendering = rendering->next;
+    }
+    if (!rendering && (rendering = malloc(sizeof *rendering))) {
+        *rendering =
+            (struct rendering){.next = result->renderings, .result = result, .view = view, .min_length = min_length};
+        task_init(&rendering->counting, result->search.fs, &counting, rendering);
+        result->renderings = rendering;
+    }
+    return rendering;
+}
+
+int rendering_get(struct result *result, struct edition *edition, enum view_id view, uint32_t min_length,
+                  const struct call *call, struct rendering **found) {
+    struct rendering *rendering = find_or_add(result, view, min_length);
+    if (!rendering) {
+        return ENOMEM;
+    }
+    *found = rendering;
+    struct task *task = &rendering->counting;
+    int code;
+    do {
+        if (task->state == TASK_IDLE || task->state == TASK_FAILED) {
+            rendering->edition = edition_ref(edition);
+            cache_pin(result_ref(result)->entry);
+            task_start(task, result->blocks <= 1 ? call : NULL);
+        }
+        code = task_wait(task, (struct patience){.call = call});
+    } while (code == ECANCELED && !call_interrupted(call));
+    return code == ECANCELED ? EINTR : code;
+}
+
+void renderings_free(struct rendering *first) {
+    while (first) {
+        struct rendering *next = first->next;
+        task_destroy(&first->counting);
+        free(first->checkpoints);
+        free(first);
+        first = next;
+    }
+}

@@ -1,0 +1,50 @@
+/*
+ * A view of a result. Its bytes are never stored: counting them leaves a checkpoint for each block, and a read prints
+ * the blocks that it covers.
+ */
+#pragma once
+
+#include "fs/result.h"
+#include "store/views/view.h"
+
+struct checkpoint {
+    uint64_t offset;
+    struct view_state state;
+};
+
+/** It belongs to its result. Once `counting` is done it is constant, and needs no lock. */
+struct rendering {
+    struct rendering *next;
+    struct result *result;
+    enum view_id view;
+    uint32_t min_length;
+    struct task counting;
+    /** While it is being counted. */
+    struct edition *edition;
+    uint64_t size;
+    /** One for each block, and one for the end. */
+    struct checkpoint *checkpoints;
+    /** plot.svg alone is stored, as this chunk of the result's entry. */
+    size_t plot_chunk;
+};
+
+/** Find or count a view of a finished result that is pinned. `edition` is the one that it came from. Unlocks. */
+int rendering_get(struct result *result, struct edition *edition, enum view_id view, uint32_t min_length,
+                  const struct call *call, struct rendering **rendering);
+
+/** Free a result's list. */
+void renderings_free(struct rendering *first);
+
+/** The view as store/views knows it. */
+struct view rendering_view(const struct rendering *rendering, const struct edition *edition);
+
+/** Memory to unpack blocks in. Zeroed, it is empty. */
+struct unpacker {
+    struct buffer packed;
+    struct block_storage storage;
+};
+
+/** Set unpacker->storage.block to a block of a pinned result. It needs no lock. */
+bool unpacker_load(struct unpacker *unpacker, const struct result *result, size_t block, struct error *error);
+
+void unpacker_free(struct unpacker *unpacker);

@@ -1,0 +1,68 @@
+/*
+ * One search: of one version of a query, on one edition, with one set of options. Its blocks are kept in the cache, and
+ * serve every view that needs that search. It runs once; if it fails or is dropped, another result takes its place.
+ */
+#pragma once
+
+#include "fs/query.h"
+
+struct search_key {
+    enum engine_id engine;
+    uint32_t min_length;
+    bool raw;
+};
+
+struct result {
+    unsigned references;
+    struct result *next;
+    struct search_key key;
+    uint64_t edition_serial;
+    struct task search;
+    /** A list (fs/rendering.h). */
+    struct rendering *renderings;
+    /** Chunk i is block i, packed. NULL once the search has failed. */
+    struct cache_entry *entry;
+
+    /* While the search runs. */
+    struct snapshot snapshot;
+    struct edition *edition;
+    const char *phase;
+    uint64_t bytes_done;
+
+    /* Once it has ended. */
+    size_t blocks;
+    uint64_t patterns;
+    char *warning;
+    /** What cache_room gave when the search failed for want of it. */
+    uint64_t room;
+};
+
+/** Whether it has an answer, will have one, or has a failure that still stands. Only `retry` lets a failure grow old.
+ */
+bool result_usable(struct result *result, bool retry);
+
+/** The usable result for the query and its volume's edition as they are now, or NULL. It takes no reference. */
+struct result *result_find(struct query *query, struct search_key key, bool retry);
+
+/**
+ * Add a result for a query that has a name and is not `overwriting`, on its volume's edition. Call result_start before
+ * unlocking. Returns a reference, or NULL for want of memory.
+ */
+struct result *result_new(struct query *query, struct search_key key);
+
+/** Start the search if it is new. If `call` is not NULL and the query is tiny, it is done on the spot. Unlocks. */
+void result_start(struct result *result, const struct call *call);
+
+static inline struct result *result_ref(struct result *result) {
+    result->references++;
+    return result;
+}
+
+/** Takes NULL. */
+void result_unref(struct result *result);
+
+/** Empty the query's list. Searches go on only for those who are waiting. */
+void results_forget(struct query *query);
+
+/** Append the text of `status`. NULL stands for a search that is about to start. */
+bool result_describe(const struct result *result, struct buffer *out, struct error *error);

@@ -1,0 +1,14 @@
+/* Reads a view at any offset, keeping what it printed last. Reads need no lock of the mount's, and may overlap. */
+#pragma once
+
+#include "fs/rendering.h"
+
+struct view_reader;
+
+/** Keep the result, which is pinned now, and the edition until view_reader_free. NULL for want of memory. */
+struct view_reader *view_reader_new(const struct rendering *rendering, struct edition *edition);
+
+void view_reader_free(struct view_reader *reader);
+
+/** Copy bytes that the view has. */
+bool view_reader_read(struct view_reader *reader, uint64_t offset, size_t size, uint8_t *out, struct error *error);
