@@ -57,7 +57,8 @@ static bool parse(struct attractor *attractor, const uint16_t *symbols, uint64_t
             if (at < phrase || symbols[at] == BREAK) {
                 continue;
             }
-            phrase = max_u64(index * 64 + __builtin_ctzll(word) - at, at + 1);
+            uint64_t copy_end = index * 64 + __builtin_ctzll(word) - at;
+            phrase = copy_end + (symbols[copy_end] != BREAK);
             if (!array_reserve(attractor->positions, capacity, attractor->count + 1, error)) {
                 return false;
             }

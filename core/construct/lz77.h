@@ -1,7 +1,7 @@
 /*
- * The greedy LZ77 parse. A phrase is the longest factor that also starts earlier, overlap allowed, or else one new
- * symbol. No phrase holds a BREAK. The first occurrence of any substring holds the last symbol of a phrase, so those
- * positions are a string attractor (Kempa and Prezza, "At the Roots of Dictionary Compression").
+ * The greedy LZ77 parse. A phrase is the longest factor that also starts earlier, overlap allowed, and the symbol after
+ * it unless that is a BREAK. The first occurrence of a substring cannot lie within a copy, so it holds the last symbol
+ * of a phrase: those positions are a string attractor (Kempa and Prezza, "At the Roots of Dictionary Compression").
  */
 #pragma once
 
@@ -13,6 +13,6 @@ struct attractor {
     size_t count;
 };
 
-/** The last position of each phrase of the symbols that `array` sorts. The caller frees `positions`. O(n). */
+/** Where the phrases end, in the symbols that `array` sorts; a BREAK is last. The caller frees `positions`. O(n). */
 bool lz77_attractor(struct attractor *attractor, const uint16_t *symbols, const struct suffix_array *array,
                     struct error *error);

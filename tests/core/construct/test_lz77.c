@@ -1,7 +1,7 @@
 #include "tests/core/attractor/sample.h"
 
 static uint64_t naive_phrase_length(const uint16_t *symbols, uint64_t at) {
-    uint64_t longest = 1;
+    uint64_t longest = 0;
     for (uint64_t source = 0; source < at; source++) {
         uint64_t length = 0;
         while (symbols[at + length] != BREAK && symbols[source + length] == symbols[at + length]) {
@@ -9,7 +9,7 @@ static uint64_t naive_phrase_length(const uint16_t *symbols, uint64_t at) {
         }
         longest = length > longest ? length : longest;
     }
-    return longest;
+    return longest + (symbols[at + longest] != BREAK);
 }
 
 static void phrases_equal_the_greedy_parse(void **state) {
@@ -34,8 +34,8 @@ static void a_phrase_may_overlap_its_source(void **state) {
     (void)state;
     struct sample sample;
     sample_open(&sample, ALPHABET_BYTES, string_of("abababac"), NULL);
-    assert_int_equal(sample.attractor.count, 4);
-    assert_memory_equal(sample.attractor.positions, ((uint64_t[]){0, 1, 6, 7}), 4 * sizeof(uint64_t));
+    assert_int_equal(sample.attractor.count, 3);
+    assert_memory_equal(sample.attractor.positions, ((uint64_t[]){0, 1, 7}), 3 * sizeof(uint64_t));
     sample_close(&sample);
 }
 
