@@ -10,7 +10,12 @@
 
 /* Genome collections are often packed with zstd --long=31, which libzstd refuses unless told. */
 enum {
+#ifdef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
+    /* ASan writes to all of a window that would otherwise stay untouched. */
+    MAX_WINDOW_LOG = 22
+#else
     MAX_WINDOW_LOG = 31
+#endif
 };
 
 static void advance(struct codec_buffers *buffers, size_t in_left, size_t out_left) {

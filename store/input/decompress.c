@@ -17,6 +17,9 @@ struct decompressor {
     void *state;
     /* Of the last step. Anything but CODEC_MORE means that we are between members. */
     enum codec_status status;
+    /* The bytes before a fault are given first, since they tell the format. */
+    bool failed;
+    struct error failure;
 };
 
 static bool skip_padding(struct window *window, struct error *error) {
@@ -83,20 +86,32 @@ static bool step(struct decompressor *decompressor, struct codec_buffers *buffer
     }
 }
 
+static bool fill(struct decompressor *decompressor, struct codec_buffers *buffers, struct error *error) {
+    const uint8_t *out = buffers->out;
+    /* With something to give, do not wait for more input. */
+    while (buffers->out == out || (buffers->out_size > 0 && window_size(&decompressor->below) >= CODEC_MAGIC_SIZE)) {
+        if (decompressor->status != CODEC_MORE && !start_member(decompressor, error)) {
+            return false;
+        }
+        if (decompressor->status != CODEC_MORE) {
+            return true;
+        }
+        if (!step(decompressor, buffers, error)) {
+            return false;
+        }
+    }
+    return true;
+}
+
 static ssize_t decompressor_read(struct stream *stream, uint8_t *out, size_t size, struct error *error) {
     struct decompressor *decompressor = (struct decompressor *)stream;
     struct codec_buffers buffers = {.out = out, .out_size = size};
-    /* With something to give, do not wait for more input. */
-    while (buffers.out == out || (buffers.out_size > 0 && window_size(&decompressor->below) >= CODEC_MAGIC_SIZE)) {
-        if (decompressor->status != CODEC_MORE && !start_member(decompressor, error)) {
-            return -1;
-        }
-        if (decompressor->status != CODEC_MORE) {
-            break;
-        }
-        if (!step(decompressor, &buffers, error)) {
-            return -1;
-        }
+    if (!decompressor->failed) {
+        decompressor->failed = !fill(decompressor, &buffers, &decompressor->failure);
+    }
+    if (decompressor->failed && buffers.out == out) {
+        *error = decompressor->failure;
+        return -1;
     }
     return buffers.out - out;
 }

@@ -46,13 +46,18 @@ static bool take_sample(struct window *window, size_t size, struct sample *sampl
 
 /* Take the first sample, and refuse a format that would otherwise pass for sequences or for some text. */
 static bool check_format(struct window *window, struct sample *sample, const char *hint, struct error *error) {
-    if (!take_sample(window, FIRST_SAMPLE, sample, error)) {
-        return false;
+    bool sampled = take_sample(window, FIRST_SAMPLE, sample, error);
+    /* To one who gives BAM, it matters little that it is truncated too. */
+    struct span bytes = sampled ? sample->bytes : (struct span){window->at, window->end};
+    const struct foreign_format *format = foreign_binary(bytes);
+    if (!format && sampled) {
+        format = foreign_text(sample->text);
     }
-    const struct foreign_format *format = foreign_binary(sample->bytes);
-    format = format ? format : foreign_text(sample->text);
-    return !format ||
-           error_set(error, EBADMSG, "this is %s, not FASTA or FASTQ; %s%s", format->name, format->remedy, hint);
+    if (!format) {
+        return sampled;
+    }
+    window->failed = true;
+    return error_set(error, EBADMSG, "this is %s, not FASTA or FASTQ; %s%s", format->name, format->remedy, hint);
 }
 
 /* The parser would find a title too, but only after it had given it out as a sequence. */
@@ -60,6 +65,9 @@ static bool check_title(struct span text, struct error *error) {
     uint64_t number = 1;
     uint64_t title_line = 0;
     for (struct span line; span_next_line(&text, &line, &number);) {
+        if (memchr(line.at, 0, span_size(line))) {
+            return true;
+        }
         if (span_is_header(line)) {
             return !title_line || sniff_refuse_title(title_line, number, error);
         }

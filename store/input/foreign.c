@@ -28,6 +28,7 @@ static const struct foreign_format zip = {"a zip archive", "unpack it with: unzi
 static const struct foreign_format tar = {"a tar archive", "unpack it with: tar -xf FILE"};
 static const struct foreign_format seven_zip = {"a 7z archive", "unpack it with: 7z x FILE"};
 static const struct foreign_format lz4 = {"LZ4 data", "decompress it with: lz4 -dc FILE"};
+static const struct foreign_format msfs = {"an msfs index", "get its text with: msfs extract FILE"};
 static const struct foreign_format utf32 = {"UTF-32 text", "convert it with: iconv -f UTF-32 -t UTF-8 FILE"};
 
 static bool contains(struct span span, const char *text) {
@@ -49,6 +50,7 @@ const struct foreign_format *foreign_binary(struct span bytes) {
         size_t size;
         const struct foreign_format *format;
     } magics[] = {
+        {0, MAGIC("\x89MSX\r\n"), &msfs},
         {0, MAGIC("BAM\1"), &bam},
         {0, MAGIC("CRAM\2"), &cram},
         {0, MAGIC("CRAM\3"), &cram},

@@ -20,6 +20,7 @@ struct census {
     uint64_t evidence;
     uint64_t sequence_bytes;
     uint64_t other_bytes;
+    bool has_quality;
 };
 
 static bool is_letter(uint8_t byte) {
@@ -77,6 +78,10 @@ static uint64_t count_of(const struct census *census, const char *letters) {
     return count;
 }
 
+static bool mostly_bases(const struct census *census) {
+    return count_of(census, "acgtun") > 0 && count_of(census, "acgtu") * 10 >= census->evidence * 9;
+}
+
 /*
  * Real proteins are a quarter A, C, G and T, and a third letters that are no IUPAC code. Without those, a sequence is
  * DNA that is rich in ambiguity codes, unless it is short enough to be a peptide by chance.
@@ -102,7 +107,7 @@ static struct census take_census(struct span text) {
             length = 0;
             in_quality = false;
         } else if (span_starts(line, "+")) {
-            in_quality = true;
+            in_quality = census.has_quality = true;
         } else if (!span_is_comment(line)) {
             length += span_size(line);
             count_line(&census, line);
@@ -113,8 +118,10 @@ static struct census take_census(struct span text) {
 
 static struct verdict judge_records(struct span text) {
     struct census census = take_census(text);
-    if (census.other_bytes > census.sequence_bytes) {
-        return (struct verdict){.content = CONTENT_OTHER, .alphabet = ALPHABET_BYTES, .sure = true};
+    /* Many languages start lines with '@'. FASTQ that is cut short before its first quality still has bases. */
+    bool doubtful = *text.at == '@' && !census.has_quality && !mostly_bases(&census);
+    if (doubtful || census.other_bytes > census.sequence_bytes) {
+        return (struct verdict){CONTENT_OTHER, ALPHABET_BYTES, .sure = true, .wants_more = doubtful};
     }
     bool sure = census.evidence >= SURE_LETTERS;
     return (struct verdict){CONTENT_RECORDS, alphabet_of(&census), .sure = sure, .wants_more = !sure};
@@ -126,7 +133,7 @@ static bool records_start_at(struct span text) {
     if (census.other_bytes > census.sequence_bytes || census.evidence == 0) {
         return false;
     }
-    if (count_of(&census, "acgtu") * 10 >= census.evidence * 9) {
+    if (mostly_bases(&census)) {
         return true;
     }
     struct span line;

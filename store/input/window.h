@@ -15,7 +15,7 @@ struct window {
     const uint8_t *end;
     /** The stream has nothing after `end`. */
     bool ended;
-    /** The stream has given an error. */
+    /** The stream has given an error, or is known to be of no use. */
     bool failed;
     /** The bytes that the stream has given, and the most that it may, or 0 for no limit. */
     uint64_t total;

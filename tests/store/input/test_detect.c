@@ -40,6 +40,7 @@ static void content_chooses_the_alphabet(void **state) {
         {"# Notes\n\n> To be or not to be\n\nThat is the question, he said.\n", ALPHABET_BYTES},
         {"Dear Ann,\n> Did it run?\nYes\n", ALPHABET_BYTES},
         {"@article{gao,\n  title = {Matching},\n}\n", ALPHABET_BYTES},
+        {"# PAM\n@include common-password\n", ALPHABET_BYTES},
         {"#include <stdio.h>\n", ALPHABET_BYTES},
         {"ID   name\n1    x\n", ALPHABET_BYTES},
     };
@@ -121,6 +122,7 @@ static void other_formats_are_named_with_their_converter(void **state) {
         const char *message;
     } cases[] = {
         {BYTES("BAM\1\0\0"), "BAM, not FASTA or FASTQ; convert it with: samtools fasta"},
+        {BYTES("\x89MSX\r\n\x1a\n"), "an msfs index"},
         {BYTES("CRAM\3\0"), "CRAM"},
         {BYTES("@HD\tVN:1.6\n"), "SAM"},
         {BYTES("@SQ\tSN:a\tLN:4\n"), "SAM"},
@@ -144,6 +146,8 @@ static void other_formats_are_named_with_their_converter(void **state) {
         expect_refusal(GIVEN_TEXT(ALPHABET_DNA), cases[i].file, cases[i].size, cases[i].message);
         expect_refusal(DNA_QUERY, cases[i].file, cases[i].size, cases[i].message);
     }
+    expect_refusal(DNA_QUERY, BYTES("\177ELF\0\n>a"), "line 1: a zero byte");
+    expect_refusal(GUESSED_TEXT, BYTES("@a\nACGT"), "cut short");
     expect_records(GIVEN_TEXT(ALPHABET_BYTES), BYTES("LOCUS  X"), "in=LOCUS  X;");
     expect_records(DNA_QUERY, BYTES("CRAM\nH\nBZh\n"), "=CRAM;=H;=BZh;");
 }

@@ -120,6 +120,7 @@ BROKEN = {
     "title": (lambda: b"My genomes\n" + CLEAN, "line 1: a title"),
     "long header": (lambda: b">" + b"x" * (2**20 + 1) + b"\nA\n", "line 1: the header is longer than the limit"),
     "bam": (lambda: bgzf(b"BAM\1" + bytes(8), b""), "this is BAM, not FASTA or FASTQ; convert it with: samtools fasta"),
+    "truncated bam": (lambda: bgzf(b"BAM\1" + bytes(8)), "this is BAM"),
     "gfa": (lambda: b"S\t1\tACGT\n", "gfatools gfa2fa"),
 }
 
