@@ -1,10 +1,13 @@
 """What the pytest files share: a way to run the binary, and a naive oracle."""
 
+import os
+import re
 import subprocess
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 
+COMMANDS = ["build", "query", "mount", "unmount", "info", "verify", "extract"]
 MATCHING = {"dna": "ACGT", "protein": "ACDEFGHIKLMNPQRSTVWYUO"}
 
 
@@ -65,3 +68,22 @@ def naive_mems(records, pattern, alphabet="dna", both_strands=False, min_length=
     """The MEMs as (start, end) in the pattern, 0-based and half-open."""
     ms = naive_ms(records, pattern, alphabet, both_strands)
     return [(i, i + length) for i, length in enumerate(ms) if length >= min_length and (i == 0 or ms[i - 1] <= length)]
+
+
+def run_script(script, directory, environment):
+    """The finished bash, which stops at the first command that fails."""
+    words = ["bash", "-euc", script]
+    return subprocess.run(words, cwd=directory, env=environment, input="", capture_output=True, text=True, timeout=1800)
+
+
+def mounts_below(directory):
+    """The mount points at or below a directory, as the kernel lists them."""
+    escaped = (line.split()[1] for line in Path("/proc/self/mounts").read_bytes().splitlines())
+    points = (Path(os.fsdecode(re.sub(rb"\\(\d{3})", lambda m: bytes([int(m[1], 8)]), point))) for point in escaped)
+    return [point for point in points if point.is_relative_to(directory)]
+
+
+def unmount_below(directory):
+    """Clean up after a test that may have stopped halfway."""
+    for point in mounts_below(directory):
+        subprocess.run(["fusermount3", "-uz", point], check=True)

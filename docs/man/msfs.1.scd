@@ -1,0 +1,188 @@
+msfs(1)
+
+# NAME
+
+msfs - exact matching statistics on large repetitive texts
+
+# SYNOPSIS
+
+*msfs build* [_OPTION_...] _INPUT_...++
+*msfs query* [_OPTION_...] _INDEX_ [_FILE_...]++
+*msfs mount* [_OPTION_...] _SOURCE_ _MOUNTPOINT_++
+*msfs unmount* _MOUNTPOINT_++
+*msfs info* [*--json*] _INDEX_++
+*msfs verify* _INDEX_++
+*msfs extract* _INDEX_ [_REGION_...]
+
+# DESCRIPTION
+
+*msfs* indexes a text, which is a list of named records, and searches patterns
+in it. A pattern's matching statistics (MS) give, for each of its positions, the
+length of the longest stretch from there that occurs in the text. A maximal
+exact match (MEM) is a stretch of the pattern that occurs in the text, and does
+not once it is extended to the left or to the right. No match crosses from one
+record to the next.
+
+An _INDEX_ is a file _NAME.msx_, or a directory of such files, called shards,
+whose texts are searched together. For *mount* and *unmount*, see
+*msfs-mount*(1).
+
+Results go to standard output, and all else to standard error. Progress is shown
+only on a terminal. The same index, query and options give the same bytes at any
+number of threads.
+
+# OPTIONS
+
+Options may stand anywhere after the command, up to *--*. A long option is
+written in full, with a space or *=* before its value. A _SIZE_ is a number of
+bytes, or a number with K, M, G, T or P, which are powers of 1024: 512M, 1.5G.
+The usable cores are those that the process's affinity mask and cgroup allow.
+
+*-h*, *--help*
+	Show the commands or, after a command, its options and examples.
+
+*--version*
+	Show the version.
+
+# BUILD
+
+Index each _INPUT_: a FASTA, FASTQ or other file, plain or compressed; a
+directory of them; or *-* for standard input. An index that is there already
+stays whole until the new one is complete.
+
+*-o*, *--output* _OUT.msx_
+	Where to write the index. Missing directories are made. The default is the
+	first input's stem plus _.msx_, in the working directory. To add to a
+	directory of shards, write a file into it.
+
+*--alphabet* _A_
+	*dna*, *protein* or *bytes*. The default is chosen by the content.
+
+*--both-strands*
+	Index the reverse complement too. Without this, a read from the other strand
+	does not match. For *dna* only.
+
+*--engine* _E_[,_E_...]
+	The engines to build: any of *suffixient*, which is the default and the
+	fastest, *grid*, *skyline* and *ball*.
+
+*-t*, *--threads* _N_
+	The default is the usable cores.
+
+*--memory* _SIZE_
+	Close a shard and start another rather than use more memory than this;
+	_OUT.msx_ is then a directory. The default is 80% of the memory of the
+	machine or the cgroup.
+
+*--files-from* _LIST_
+	Also index the inputs that the file _LIST_ names, one a line. *-* is
+	standard input.
+
+*--route* _R_
+	Sort suffixes by *suffix-array* or by *prefix-free* parsing. Both give the
+	same index, and the default is the cheaper.
+
+*--handover* _N_
+	The pattern length from which *ball* works as *skyline* does. The default is
+	lg z lg lg z, for a text of z LZ77 phrases.
+
+# QUERY
+
+Search the patterns of each _FILE_, and print one view of the result. A _FILE_
+is FASTA, FASTQ or bare patterns, one a line, plain or compressed. With no
+_FILE_, or for *-*, standard input is read. Memory does not grow with the query,
+and FUSE is not needed.
+
+*--view* _V_
+	What to print: *ms* (the default), *ms.u32*, *positions*, *mems.bed*,
+	*mems.paf*, *gaps.bed*, *summary.tsv*, *ms.bedgraph* or *plot.svg*. Their
+	columns are in _views.md_.
+
+*--min-length* _L_
+	Leave MEMs shorter than _L_ out of *mems.bed* and *mems.paf*, and out of
+	what *gaps.bed* and *summary.tsv* count as covered. The default is 1.
+
+*--engine* _E_
+	Search with *suffixient*, *grid*, *skyline* or *ball*. The default is the
+	fastest that the index has.
+
+*--input* _raw_
+	With *raw*, take each _FILE_ as one pattern, line ends and all.
+
+*-t*, *--threads* _N_
+	The default is the usable cores.
+
+# INFO
+
+Describe an index, without reading all of it.
+
+*--json*
+	Print one JSON object, with the keys below.
+
+[[ *length*
+:[ symbols in the records, on one strand
+|  *records*
+:  how many records there are
+|  *alphabet*
+:  dna, protein or bytes
+|  *strands*
+:  1 or 2
+|  *engines*
+:  the engines that all shards have
+|  *bytes*
+:  the size on disk
+|  *format*
+:  the version of the file format
+|  *shards*
+:  how many shards there are
+|  *r*
+:  BWT runs of the reversed text
+|  *chi*
+:  the size of a smallest suffixient set
+|  *delta*
+:  the substring complexity
+|  *z*
+:  LZ77 phrases
+|  *sections*
+:  the size of each part
+|  *inputs*
+:  the files that were indexed
+
+*r* and *chi* come with *suffixient*, and *delta* and *z* with the other
+engines. A sharded index has none of the four.
+
+# VERIFY
+
+Check every checksum and invariant of every shard and engine. A failure names
+the shard and the section.
+
+# EXTRACT
+
+Print the indexed text, or each _REGION_ of it: as FASTA in upper case for *dna*
+and *protein*, and as it was for *bytes*. A _REGION_ is _NAME_, _NAME_:_FROM_ or
+_NAME_:_FROM_-_TO_, counting from 1 with both ends included, as in *samtools*(1)
+and in column 4 of *mems.bed*.
+
+# EXIT STATUS
+
+0 when done, 1 on failure, and 2 for wrong usage.
+
+# ENVIRONMENT
+
+*TMPDIR*
+	Where *query* keeps a very long pattern for a view that needs its length
+	first. The default is _/tmp_.
+
+# EXAMPLES
+
+Index some genomes, and find what is new in another:
+
+```
+msfs build -o known.msx --both-strands genomes/*.fa.gz
+msfs query --view gaps.bed --min-length 31 known.msx new.fa
+```
+
+# SEE ALSO
+
+*msfs-mount*(1), and the pages installed under _share/doc/msfs/docs_: start with
+_cookbook.md_, _inputs.md_ and _views.md_.

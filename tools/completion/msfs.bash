@@ -1,0 +1,53 @@
+# Completion for msfs(1).
+# shellcheck shell=bash
+
+_msfs_words() {
+    mapfile -t COMPREPLY < <(compgen -W "$1" -P "${2-}" -- "${cur#"${2-}"}")
+}
+
+# Complete the last item of a list with commas.
+_msfs_list() {
+    local before=
+    [[ $cur != *,* ]] || before=${cur%,*},
+    _msfs_words "$1" "$before"
+    [[ ${COMPREPLY[0]-} != *= ]] || compopt -o nospace 2>/dev/null
+}
+
+_msfs_value() {
+    local engines='suffixient grid skyline ball'
+    case "$1 $prev" in
+    'build -o' | 'build --output' | 'build --files-from') _filedir ;;
+    'build --route') _msfs_words 'suffix-array prefix-free' ;;
+    'build --alphabet') _msfs_words 'dna protein bytes' ;;
+    'build --engine') _msfs_list "$engines" ;;
+    'query --engine') _msfs_words "$engines" ;;
+    'query --input') _msfs_words raw ;;
+    'query --view') _msfs_words 'ms ms.u32 positions mems.bed mems.paf gaps.bed summary.tsv ms.bedgraph plot.svg' ;;
+    'mount -o' | 'mount --options') _msfs_list 'allow_other cache= max_query= spill= state= threads=' ;;
+    *' -t' | *' --threads' | *' --memory' | *' --min-length' | *' --handover') ;;
+    *) return 1 ;;
+    esac
+    return 0
+}
+
+_msfs() {
+    # shellcheck disable=SC2034 # _init_completion fills these in.
+    local cur prev words cword split
+    _init_completion -s || return
+    local command=${words[1]}
+    if ((cword == 1)) || [[ $command == help ]]; then
+        _msfs_words 'build query mount unmount info verify extract --help --version'
+    elif _msfs_value "$command"; then
+        return
+    elif [[ $cur == -* ]]; then
+        _msfs_words "$("$1" "$command" --help 2>/dev/null | sed -En 's/^  (-., |    )(--[a-z-]+).*/\2/p')"
+    else
+        case $command in
+        info | verify | extract | mount) _filedir msx ;;
+        unmount) _filedir -d ;;
+        *) _filedir ;;
+        esac
+    fi
+}
+
+complete -F _msfs msfs

@@ -1,0 +1,68 @@
+#compdef msfs
+
+local curcontext=$curcontext state state_descr line
+local -A opt_args
+local engines='suffixient grid skyline ball'
+local index='1:index:_files -g "*.msx"'
+local threads=('(-t --threads)'{-t+,--threads=}'[threads to use]:number')
+local commands=(
+    'build:index sequences or other text'
+    'query:search patterns and print a view of the result'
+    'mount:mount indexes as a directory'
+    'unmount:end a mount'
+    'info:describe an index'
+    'verify:check an index for damage'
+    'extract:print the indexed text, or regions of it'
+)
+
+_arguments -C \
+    '(- 1 *)'{-h,--help}'[show the help]' \
+    '(- 1 *)--version[show the version]' \
+    '1:command:{_describe command commands}' \
+    '*:: :->command' && return
+[[ $state == command ]] || return
+
+local specs=('(- *)'{-h,--help}'[show the help]')
+curcontext=${curcontext%:*:*}:msfs-$words[1]:
+case $words[1] in
+build)
+    specs+=(
+        '(-o --output)'{-o+,--output=}'[where to write the index]:index:_files'
+        '--alphabet=[what the inputs hold]:alphabet:(dna protein bytes)'
+        '--both-strands[index the reverse complement too]'
+        "*--engine=[engines to build]:engine:_values -s , engine $engines"
+        $threads
+        '--memory=[close a shard rather than use more]:size'
+        '--files-from=[also index the inputs that a file lists]:list:_files'
+        '--route=[how to sort suffixes]:route:(suffix-array prefix-free)'
+        '--handover=[pattern length from which ball works as skyline]:length'
+        '*:input:_files'
+    )
+    ;;
+query)
+    specs+=(
+        '--view=[what to print]:view:(ms ms.u32 positions mems.bed mems.paf gaps.bed summary.tsv ms.bedgraph plot.svg)'
+        '--min-length=[leave out shorter MEMs]:length'
+        "--engine=[engine to search with]:engine:($engines)"
+        '--input=[take each file as one pattern]:input:(raw)'
+        $threads
+        $index
+        '*:query:_files'
+    )
+    ;;
+mount)
+    local mount_options=(allow_other 'state:directory:_files -/' cache:size spill:size max_query:size threads:number)
+    specs+=(
+        '(-f --foreground)'{-f,--foreground}'[stay in the foreground]'
+        '*'{-o+,--options=}'[mount options]:option:{_values -s , option $mount_options}'
+        $index
+        '2:mount point:_files -/'
+    )
+    ;;
+unmount) specs+=('1:mount point:_files -/') ;;
+info) specs+=('--json[print one JSON object]' $index) ;;
+verify) specs+=($index) ;;
+extract) specs+=($index '*:region') ;;
+help) specs=('1:command:{_describe command commands}') ;;
+esac
+_arguments -s -S $specs
