@@ -1,0 +1,207 @@
+"""The Snakemake workflow gives what msfs alone gives. Under tests/workflow/slurm, its jobs go through Slurm."""
+
+import bz2
+import gzip
+import importlib.util
+import json
+import lzma
+import os
+import random
+import shutil
+import subprocess
+
+import pytest
+
+from support import ROOT
+
+WORKFLOW = ROOT / "tools/workflow"
+ON_SLURM = "MSFS_TEST_SLURM" in os.environ
+
+needs_snakemake = pytest.mark.skipif(not shutil.which("snakemake"), reason="snakemake is not installed")
+
+
+def load(name):
+    spec = importlib.util.spec_from_file_location(name, WORKFLOW / f"{name}.py")
+    module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
+
+
+def bases(rng, length):
+    return "".join(rng.choices("ACGT", k=length))
+
+
+def mutate(rng, sequence):
+    return "".join(rng.choice("ACGT") if rng.random() < 0.02 else base for base in sequence)
+
+
+GENOME = bases(random.Random(1), 3000)
+
+
+def reads(count=120):
+    rng = random.Random(2)
+    return [(f"r{i}", mutate(rng, GENOME[i * 20 : i * 20 + 60])) for i in range(count)]
+
+
+def fastq():
+    """Every quality looks like a header."""
+    return "".join(f"@{name} x\n{read}\n+\n{'@' * len(read)}\n" for name, read in reads()).encode()
+
+
+def fasta():
+    return "".join(f">{name} x\n{read[:30]}\n{read[30:]}\n" for name, read in reads()).encode()
+
+
+class Project:
+    """A working directory, with an msfs first on PATH that notes its calls and fails on request."""
+
+    def __init__(self, folder, msfs):
+        self.folder = folder
+        (folder / "bin").mkdir()
+        (folder / "bin/msfs").write_text(
+            f'#!/bin/sh\necho "${{SLURM_JOB_ID:-local}} $*" >>calls\n'
+            f'if [ -e fail ] && echo "$*" | grep -qFf fail; then echo half; echo "node lost" >&2; exit 1; fi\n'
+            f'exec "{msfs}" "$@"\n'
+        )
+        (folder / "bin/msfs").chmod(0o755)
+        (folder / "my genomes").mkdir()
+        for number in range(3):
+            self.add_genome(number)
+
+    def add_genome(self, number):
+        (self.folder / f"my genomes/g'{number}.fa").write_text(f">chr\n{mutate(random.Random(number), GENOME)}\n")
+
+    def run(self, **config):
+        """The finished Snakemake, and the builds and queries that it ran."""
+        (self.folder / "config.json").write_text(json.dumps(config))
+        (self.folder / "calls").write_text("")
+        command = ["snakemake", "-s", WORKFLOW / "Snakefile", "--configfile", "config.json", "--keep-going"]
+        command += ["--set-resources", "build:mem_mb=500", "--set-threads", "build=1", "query=1"]
+        command += ["--slurm", "--jobs", "4"] if ON_SLURM else ["--cores", "2"]
+        environment = {**os.environ, "PATH": f"{self.folder}/bin:{os.environ['PATH']}", "HOME": str(self.folder)}
+        done = subprocess.run(command, cwd=self.folder, env=environment, capture_output=True, text=True, timeout=900)
+        calls = [line.split(" ", 1) for line in (self.folder / "calls").read_text().splitlines()]
+        assert all((job != "local") == ON_SLURM for job, _ in calls)
+        return done, [call for _, call in calls if not call.startswith("info")]
+
+    def succeeds(self, **config):
+        done, calls = self.run(**config)
+        assert done.returncode == 0, done.stderr
+        return calls
+
+
+@pytest.fixture
+def project(tmp_path, msfs):
+    return Project(tmp_path, msfs)
+
+
+@needs_snakemake
+def test_it_builds_queries_resumes_and_grows(project, msfs, tmp_path):
+    query = tmp_path / "my reads.fq.gz"
+    query.write_bytes(gzip.compress(fastq()))
+    views = ["summary.tsv", "min-length=12/mems.bed"]
+    config = {"texts": "my genomes/*.fa", "files_per_shard": 2, "build_options": "--both-strands", "views": views}
+    config |= {"queries": [query.name], "chunk_mb": query.stat().st_size / 2.5e6}
+    results = tmp_path / "results/my_reads.fq.gz"
+
+    def check_results():
+        genomes = sorted((tmp_path / "my genomes").iterdir())
+        msfs("build", "--both-strands", "-o", tmp_path / "whole.msx", *genomes)
+        assert (results / views[0]).read_text() == msfs("query", "--view=summary.tsv", tmp_path / "whole.msx", query)
+        expected = msfs("query", "--view=mems.bed", "--min-length=12", tmp_path / "index.msx", query)
+        assert (results / views[1]).read_text() == expected != ""
+
+    (tmp_path / "fail").write_text("mems.bed -- index.msx work/chunks/my_reads.fq.gz/1-of-3\n")
+    done, calls = project.run(**config)
+    assert done.returncode != 0 and not (results / views[1]).exists()
+    assert "node lost" in (tmp_path / f"logs/query/my_reads.fq.gz/1-of-3/{views[1]}.log").read_text()
+    assert [call.split()[0] for call in calls] == ["build"] * 2 + ["query"] * 6
+
+    (tmp_path / "fail").unlink()
+    (call,) = project.succeeds(**config)
+    assert call.endswith("1-of-3")
+    check_results()
+    assert not [path for path in tmp_path.glob("work/[cp]*/**/*") if path.is_file()]
+    assert project.succeeds(**config) == []
+
+    project.add_genome(3)
+    assert [call.split()[0] for call in project.succeeds(**config)] == ["build"] + ["query"] * 6
+    check_results()
+    assert json.loads(msfs("info", "--json", tmp_path / "index.msx"))["shards"] == 2
+
+
+@needs_snakemake
+def test_bare_patterns_keep_their_numbers_on_an_existing_index(project, msfs, tmp_path):
+    msfs("build", "-o", tmp_path / "old.msx", tmp_path / "my genomes")
+    query = tmp_path / "patterns.txt"
+    query.write_text("".join(f"{read}\n" for _, read in reads()))
+    project.succeeds(index="old.msx", queries=query.name, views=["summary.tsv", "plot.svg"], chunk_mb=0.005)
+    for view in "summary.tsv", "plot.svg":
+        expected = msfs("query", "--view", view, tmp_path / "old.msx", query)
+        assert (tmp_path / "results/patterns.txt" / view).read_text() == expected
+    assert query.exists()
+
+
+@pytest.mark.parametrize(
+    "config, message",
+    [
+        ({"text": "a/r.fq"}, "did you mean 'texts'"),
+        ({"texts": "*.fa"}, "no file matches '*.fa'"),
+        ({"texts": "a"}, "a/*.fa.gz"),
+        ({"texts": "a/r.fq", "files_per_shard": "many"}, "above 0"),
+        ({"texts": "a/r.fq", "views": "mems"}, "no view"),
+        ({"texts": "a/r.fq", "queries": "*/r.fq"}, "would both be results/r.fq"),
+        ({"queries": "a/r.fq"}, "there is no index"),
+        ({"texts": "a/r.fq", "index": "a"}, "would be lost"),
+        ({"texts": "a/r.fq", "index": "b"}, "b/added.msx was not built by this workflow"),
+    ],
+)
+def test_a_wrong_setting_is_named(tmp_path, monkeypatch, config, message):
+    monkeypatch.chdir(tmp_path)
+    for path in tmp_path / "a/r.fq", tmp_path / "b/r.fq", tmp_path / "b/added.msx", tmp_path / "b/.workflow":
+        path.parent.mkdir(exist_ok=True)
+        path.write_text("000001.msx\n")
+    plan = load("plan")
+    with pytest.raises(plan.PlanError) as raised:
+        plan.Plan(config)
+    assert message in str(raised.value)
+
+
+def split(folder, content):
+    (folder / "reads").write_bytes(content)
+    chunks = [folder / str(number) for number in range(5)]
+    return load("split").split_reads(folder / "reads", chunks) and [chunk.read_bytes() for chunk in chunks]
+
+
+@pytest.mark.parametrize("compress", [bytes, gzip.compress, bz2.compress, lzma.compress])
+@pytest.mark.parametrize(
+    "content",
+    [fasta(), fastq(), fastq()[:-1], fastq() + b"\n\n", fastq().replace(b"\n", b"\r\n"), fastq() + b"@r\n\n+\n\n"],
+    ids=["fasta", "fastq", "no final newline", "blank lines", "crlf", "empty read"],
+)
+def test_chunks_are_even_and_start_at_records(tmp_path, content, compress):
+    chunks = split(tmp_path, compress(content))
+    assert b"".join(chunks) == content
+    assert all(chunk[1:2] == b"r" and len(chunk) < len(content) / 4 for chunk in chunks)
+
+
+def test_a_long_record_stays_in_one_chunk(tmp_path):
+    long_record = b">r\n" + b"ACGT\n" * 5000
+    assert [chunk for chunk in split(tmp_path, long_record + b">s\nA\n") if chunk] == [long_record, b">s\nA\n"]
+
+
+UNSAFE = {
+    "bare": b"ACGT\n" * 100,
+    "wrapped": fastq() + b"@r\nAC\nGT\n+\n@@\n@@\n" + fastq(),
+    "cut short": fastq()[:-10],
+    "truncated gzip": gzip.compress(fastq())[:-4],
+    "nameless fasta": fasta() + b">\nACGT\n",
+    "nameless fastq": fastq() + b"@\nACGT\n+\n!!!!\n",
+    "fastq in fasta": fasta() + b"@r\nAC\n+\n>>\n",
+    "utf-16": fasta().decode().encode("utf-16"),
+}
+
+
+@pytest.mark.parametrize("kind", UNSAFE)
+def test_a_file_that_is_not_plain_is_left_whole(tmp_path, kind):
+    assert split(tmp_path, UNSAFE[kind]) is False

@@ -1,0 +1,4 @@
+install_data(
+  'Snakefile', 'config.yaml', 'plan.py', 'split.py', 'steps.py',
+  install_dir: get_option('datadir') / 'msfs' / 'workflow',
+)

@@ -1,0 +1,135 @@
+"""Turns the workflow's configuration into shards and chunks. Nothing here reads a sequence."""
+
+import difflib
+import glob
+import hashlib
+import json
+import os
+import re
+import shlex
+from collections.abc import Mapping
+from pathlib import Path
+
+DEFAULTS: dict[str, object] = {
+    "index": "index.msx",
+    "texts": [],
+    "files_per_shard": 50,
+    "build_options": "",
+    "queries": [],
+    "views": ["ms"],
+    "chunk_mb": 4000,
+}
+# In an index that the workflow has made: the names of the shards that it put there.
+MANIFEST = ".workflow"
+VIEW = re.compile(
+    r"((min-length=[1-9][0-9]*|engine=[a-z]+)/)*"
+    r"(ms|ms\.u32|positions|mems\.bed|mems\.paf|gaps\.bed|summary\.tsv|ms\.bedgraph|plot\.svg)"
+)
+
+
+class PlanError(Exception):
+    """A mistake in the configuration."""
+
+
+def words(value: object) -> list[str]:
+    """A list, or one item where a list would do."""
+    return [str(item) for item in value] if isinstance(value, list) else [] if value is None else [str(value)]
+
+
+def positive(settings: Mapping[str, object], key: str) -> float:
+    try:
+        if (number := float(str(settings[key]))) > 0:
+            return number
+    except ValueError:
+        pass
+    raise PlanError(f"{key} must be a number above 0, not '{settings[key]}'")
+
+
+def find_files(settings: Mapping[str, object], key: str) -> list[str]:
+    """The files that the paths and glob patterns name, each once, and each pattern's in byte order."""
+    files: list[str] = []
+    for pattern in map(os.path.expanduser, words(settings[key])):
+        found = [pattern] if os.path.exists(pattern) else sorted(glob.glob(pattern, recursive=True), key=os.fsencode)
+        if not (found := [path for path in found if os.path.isfile(path)]):
+            hint = f"; for a directory's files write '{Path(pattern) / '*.fa.gz'}'" if os.path.isdir(pattern) else ""
+            raise PlanError(f"{key}: no file matches '{pattern}'{hint}")
+        files += map(os.path.abspath, found)
+    return list(dict.fromkeys(files))
+
+
+def name_queries(paths: list[str]) -> dict[str, str]:
+    """Names go into the commands of cluster jobs, which not every Snakemake quotes, so they are kept plain."""
+    named: dict[str, str] = {}
+    for path in paths:
+        name = re.sub(r"[^\w.+-]", "_", os.path.basename(path))
+        if name in named:
+            raise PlanError(f"queries: {named[name]} and {path} would both be results/{name}; rename one")
+        named[name] = path
+    return named
+
+
+def index_files(index: str) -> list[str]:
+    if not os.path.isdir(index):
+        return [index]
+    return [file for shard in sorted(glob.glob(f"{glob.escape(index)}/*.msx")) for file in index_files(shard)]
+
+
+def view_arguments(view: str) -> list[str]:
+    """The options of `msfs query` for a view written as on the mount, such as min-length=31/mems.bed."""
+    *options, name = view.split("/")
+    return [f"--{option}" for option in options] + [f"--view={name}"]
+
+
+def query_memory(info: str) -> int:
+    """Megabytes for a query job: the index, room for its names once unpacked, and the pipeline's buffers."""
+    if not os.path.exists(info):
+        return 2000
+    index = json.loads(Path(info).read_text())
+    return int(2000 + (1.1 * index["bytes"] + 128 * index["records"]) / 1e6)
+
+
+class Plan:
+    def __init__(self, config: Mapping[str, object]) -> None:
+        for key in config.keys() - DEFAULTS.keys():
+            closest = difflib.get_close_matches(key, DEFAULTS, n=1, cutoff=0)[0]
+            raise PlanError(f"unknown setting '{key}'; did you mean '{closest}'?")
+        settings = {**DEFAULTS, **config}
+        self.index = os.path.normpath(os.path.expanduser(str(settings["index"])))
+        self.build_options = shlex.split(" ".join(words(settings["build_options"])))
+        self.shards = self.group(find_files(settings, "texts"), max(1, int(positive(settings, "files_per_shard"))))
+        self.queries = name_queries(find_files(settings, "queries"))
+        self.views = words(settings["views"])
+        chunk_size = positive(settings, "chunk_mb") * 1e6
+        self.chunks = {name: int(os.path.getsize(path) // chunk_size) + 1 for name, path in self.queries.items()}
+        self.check()
+
+    def group(self, texts: list[str], size: int) -> dict[str, list[str]]:
+        """A shard's name follows its files and options, so one that was built otherwise is never taken for it."""
+        shards = {}
+        for first in range(0, len(texts), size):
+            files = texts[first : first + size]
+            digest = hashlib.sha256(json.dumps([files, self.build_options]).encode()).hexdigest()
+            shards[f"{first // size + 1:06}-{digest[:12]}"] = files
+        return shards
+
+    def check(self) -> None:
+        for view in self.views:
+            if not VIEW.fullmatch(view):
+                raise PlanError(f"views: '{view}' is no view; write one as 'ms' or 'min-length=31/mems.bed'")
+        if not self.shards and not os.path.exists(self.index):
+            raise PlanError(f"there is no index {self.index}; set 'texts' to build it, or 'index' to use another")
+        # Snakemake deletes an output before it makes it again.
+        if self.shards and os.path.lexists(self.index):
+            ours = set(Path(self.index, MANIFEST).read_text().split()) if Path(self.index, MANIFEST).exists() else set()
+            for path in index_files(self.index) if ours else [self.index]:
+                if os.path.relpath(path, self.index).split("/")[0] not in ours:
+                    raise PlanError(f"{path} was not built by this workflow and would be lost; set another 'index'")
+
+    def prepare(self, folder: str) -> None:
+        """Write each shard's list of files, which may be too long for a command line."""
+        os.makedirs(folder, exist_ok=True)
+        for shard, files in self.shards.items():
+            Path(folder, f"{shard}.list").write_bytes(b"".join(os.fsencode(file) + b"\0" for file in files))
+
+    def chunk_path(self, name: str, chunk: int) -> str:
+        return f"work/chunks/{name}/{chunk}-of-{self.chunks[name]}"
