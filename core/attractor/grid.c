@@ -3,17 +3,15 @@
 #include "core/minmax.h"
 
 enum {
-    /* Up to this many columns, reading their points is quicker than a walk down the matrix. */
-    MOST_SCANNED = 96
+    /* Up to this many columns, reading their points is quicker than the cache misses of a walk down the matrix. */
+    MOST_SCANNED = 256
 };
 
-/** The rows of the points that lie nearest to a row, among some columns; WAVELET_NONE if there is none. */
-struct neighbours {
-    uint64_t below;
-    uint64_t from;
-};
-
-static struct neighbours scan(const struct grid *grid, const struct step *left, uint64_t row) {
+/** The rows nearest to `row` among the points below a node of T_rev. */
+static struct neighbours find_neighbours(const struct grid *grid, const struct step *left, uint64_t row) {
+    if (left->to - left->from > MOST_SCANNED) {
+        return wavelet_matrix_neighbours(&grid->matrix, left->from, left->to, row);
+    }
     /* Modulo 2^64, the rows from `row` on come first, and those just below it come last. */
     uint64_t least = UINT64_MAX;
     uint64_t most = 0;
@@ -23,29 +21,20 @@ static struct neighbours scan(const struct grid *grid, const struct step *left, 
         most = max_u64(most, distance);
     }
     return (struct neighbours){
-        .below = most + row < row ? most + row : WAVELET_NONE,
-        .from = least + row >= row ? least + row : WAVELET_NONE,
+        .predecessor = most + row < row ? most + row : WAVELET_NONE,
+        .successor = least + row >= row ? least + row : WAVELET_NONE,
     };
 }
 
 uint64_t grid_inducing_point(const struct grid *grid, const struct step *left, const struct step *right) {
-    uint64_t row = wavelet_matrix_successor(&grid->matrix, left->from, left->to, right->from);
+    uint64_t row = find_neighbours(grid, left, right->from).successor;
     return step_holds(right, row) ? row : WAVELET_NONE;
 }
 
 size_t grid_partner(const struct grid *grid, const struct step *left, struct split *split, size_t least) {
-    const struct step *locus = path_locus(&split->right);
-    struct neighbours nearest = {.below = WAVELET_NONE};
-    if (left->to - left->from <= MOST_SCANNED) {
-        nearest = scan(grid, left, locus->from);
-    } else {
-        nearest.from = wavelet_matrix_successor(&grid->matrix, left->from, left->to, locus->from);
-        if (!step_holds(locus, nearest.from)) {
-            nearest.below = wavelet_matrix_predecessor(&grid->matrix, left->from, left->to, locus->from);
-        }
-    }
+    struct neighbours nearest = find_neighbours(grid, left, path_locus(&split->right)->from);
     split->counters.range_queries++;
-    return path_lowest_above(&split->right, least, nearest.below, nearest.from);
+    return path_lowest_above(&split->right, least, nearest.predecessor, nearest.successor);
 }
 
 void grid_list_lpmems(const struct grid *grid, struct split *split) {

@@ -27,6 +27,8 @@ static uint64_t find_child(const struct patricia *tree, uint64_t first, uint64_t
 static bool step_down(const struct patricia *tree, const struct step *parent, uint64_t code, struct step *step) {
     uint64_t end = min_u64(framed_get(&tree->children, parent->inner + 1), tree->labels.count);
     uint64_t first = min_u64(framed_get(&tree->children, parent->inner), end);
+    __builtin_prefetch(tree->inner.blocks[first / BIT_BLOCK_BITS].words + first / 64 % 4);
+    __builtin_prefetch(&tree->offsets.frames[first / FRAME_ITEMS]);
     uint64_t node = find_child(tree, first, end, code);
     if (node == end) {
         return false;

@@ -44,7 +44,7 @@ static bool verify_points(const struct phrase_index *index, struct error *error)
         if (boundary <= framed_get(&index->boundaries, i) || boundary >= index->shape.length) {
             return section_damaged(error, "attractor.boundaries", "they do not rise within the text");
         }
-        if (wavelet_matrix_successor(&index->grid.matrix, i, i + 1, 0) != packed_get(&index->grid.rows, i)) {
+        if (wavelet_matrix_neighbours(&index->grid.matrix, i, i + 1, 0).successor != packed_get(&index->grid.rows, i)) {
             return section_damaged(error, "attractor.grid.matrix", "it differs from the rows");
         }
     }

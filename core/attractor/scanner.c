@@ -5,6 +5,13 @@
 
 #include <stdlib.h>
 
+enum {
+    /* A match this long is hardly ever chance, so it shows which strand a pattern comes from. */
+    TELLING_MATCH = 24,
+    /* While the strands take turns the comparer remembers nothing, so that must not go on for long. */
+    MOST_TURNS = 128,
+};
+
 /** The stretch [start, end) of one strand of the pattern. */
 struct span {
     uint32_t start;
@@ -16,6 +23,8 @@ struct pass {
     bool reverse;
     uint32_t length;
     uint32_t min_length;
+    /** The splits scanned so far. */
+    uint32_t done;
     /** The longest of the matches that end furthest right. */
     struct span leader;
 };
@@ -96,7 +105,9 @@ static void list_lpmems(const struct solution *solution, uint32_t length, struct
     }
 }
 
-static void scan_split(struct scanner *scanner, struct pass *pass, uint32_t at) {
+/** The last split has nothing on its right: an attractor position may be the last of a match. */
+static void scan_split(struct scanner *scanner, struct pass *pass) {
+    uint32_t at = ++pass->done;
     const struct phrase_index *index = &scanner->solution->index;
     const struct packed *pattern = &scanner->strands[pass->reverse];
     struct split *split = &scanner->split;
@@ -119,6 +130,37 @@ static void scan_split(struct scanner *scanner, struct pass *pass, uint32_t at) 
         match = mirror(match, pass->reverse, pass->length);
         statistics_offer(&scanner->statistics, match.start, (struct candidate){match.end, at, pass->reverse});
     }
+}
+
+static void finish_pass(struct scanner *scanner, struct pass *pass) {
+    comparer_forget(&scanner->comparer);
+    while (pass->done < pass->length && may_hold_news(scanner, pass, (struct span){0, pass->length})) {
+        scan_split(scanner, pass);
+    }
+    statistics_spread(&scanner->statistics);
+}
+
+/**
+ * The matches of the strand that a pattern comes from cover most splits of the other, which then need no LPMEMs. So the
+ * strands take turns until one finds a long match, and that one is finished first.
+ */
+static void scan_pattern(struct scanner *scanner, uint32_t length, uint32_t min_length) {
+    struct pass passes[2] = {{false, length, min_length, 0, {0, 0}}, {true, length, min_length, 0, {0, 0}}};
+    if (!scanner->solution->index.shape.both_strands) {
+        finish_pass(scanner, passes);
+        return;
+    }
+    unsigned turn = 0;
+    for (; passes[turn].done < min_u64(length, MOST_TURNS); turn ^= 1) {
+        struct pass *pass = &passes[turn];
+        comparer_forget(&scanner->comparer);
+        scan_split(scanner, pass);
+        if (pass->leader.end - pass->leader.start >= TELLING_MATCH) {
+            break;
+        }
+    }
+    finish_pass(scanner, &passes[turn]);
+    finish_pass(scanner, &passes[!turn]);
 }
 
 /** A match's two parts are known to be in the trees, so blind searches find them, and a point below both is a place. */
@@ -148,15 +190,7 @@ bool scanner_run(struct scanner *scanner, const uint8_t *letters, uint32_t lengt
     if (!pack_strands(scanner, letters, length, error) || !statistics_reset(statistics, length, error)) {
         return false;
     }
-    for (unsigned reverse = 0; reverse <= index->shape.both_strands; reverse++) {
-        struct pass pass = {.reverse = reverse, .length = length, .min_length = options->min_length};
-        comparer_forget(&scanner->comparer);
-        /* The last split has nothing on its right: the attractor position may be a match's last. */
-        for (uint32_t last = 0; last < length && may_hold_news(scanner, &pass, (struct span){0, length}); last++) {
-            scan_split(scanner, &pass, last + 1);
-        }
-        statistics_spread(statistics);
-    }
+    scan_pattern(scanner, length, options->min_length);
     for (uint32_t start = 0; start < length; start++) {
         struct mem mem = {.start = start, .length = statistics->longest[start].end - start};
         if (statistics_has_mem(statistics, start) && mem.length >= options->min_length) {

@@ -8,50 +8,74 @@
 
 #include "core/minmax.h"
 
+enum {
+    /* Each light node has at most half of its parent's leaves. */
+    MOST_STRETCHES = 48
+};
+
 /** A stretch of the right path that lies on one heavy path, and the induced subtree [first, end) of its top. */
 struct stretch {
     size_t top;
     size_t bottom;
     uint64_t first;
     uint64_t end;
+    /** The subtree's first node whose leftmost leaf is not before the left locus. */
+    uint64_t next;
 };
 
-/** The first node of [first, end) whose leftmost leaf is this column or later. */
-static uint64_t first_from_column(const struct skyline *skyline, uint64_t first, uint64_t end, uint64_t column) {
-    for (uint64_t count = end - first; count;) {
-        uint64_t half = count / 2;
-        first += framed_get(&skyline->columns, first + half) < column ? count - half : 0;
-        count = half;
+/** Cut the right path into stretches, the lowest first, and return their number. */
+static size_t find_stretches(const struct skyline *skyline, const struct split *split, struct stretch *stretches) {
+    struct framed_search searches[MOST_STRETCHES];
+    size_t count = 0;
+    for (size_t level = split->right.last + 1, bottom = split->right.last; level-- > 0 && count < MOST_STRETCHES;) {
+        uint64_t node = split->right.steps[level].node;
+        uint64_t first = framed_get(&skyline->starts, node);
+        uint64_t end = min_u64(framed_get(&skyline->starts, node + 1), skyline->columns.count);
+        stretches[count] = (struct stretch){level, bottom, first, end, 0};
+        searches[count] = (struct framed_search){first, end};
+        count += first < end;
+        bottom = first < end ? level - 1 : bottom;
     }
-    return first;
+    framed_search_all(&skyline->columns, path_locus(&split->left)->from, searches, count);
+    for (size_t i = 0; i < count; i++) {
+        stretches[i].next = searches[i].from;
+        uint64_t near = min_u64(stretches[i].next, stretches[i].end - 1);
+        framed_prefetch(&skyline->e0, near);
+        framed_prefetch(&skyline->e1, near);
+        framed_prefetch(&skyline->e2, near);
+    }
+    return count;
 }
 
-/** The highest special node at or below beta. It is near `hint`, the first node from some column of beta on. */
+/** The highest special node at or below beta, which is at this level of the left path. */
 static uint64_t highest_below(const struct skyline *skyline, const struct stretch *stretch, const struct step *beta,
-                              size_t level, uint64_t hint) {
+                              size_t level) {
+    uint64_t before = stretch->next - stretch->first;
     uint64_t reach = 1;
-    while (reach < hint - stretch->first && framed_get(&skyline->columns, hint - reach) >= beta->from) {
+    while (reach < before && framed_get(&skyline->columns, stretch->next - reach) >= beta->from) {
         reach *= 2;
     }
-    uint64_t node = first_from_column(skyline, hint - min_u64(reach, hint - stretch->first), hint, beta->from);
-    /* Ancestors of beta that share its leftmost special leaf come first in preorder. */
-    while (node + 1 < stretch->end && framed_get(&skyline->e1, node) < level) {
+    struct framed_search search = {stretch->next - min_u64(reach, before), stretch->next - reach / 2};
+    framed_search_all(&skyline->columns, beta->from, &search, 1);
+    /* Ancestors of beta that share its leftmost special leaf come first in preorder, one to a level at most. */
+    uint64_t node = min_u64(search.from, stretch->end - 1);
+    uint64_t last = min_u64(node + level, stretch->end - 1);
+    while (node < last && framed_get(&skyline->e1, node) < level) {
         node++;
     }
-    return min_u64(node, stretch->end - 1);
+    return node;
 }
 
 /** List the LPMEMs that end on the stretch and begin below level `floor` of the left path. Returns beta's level. */
 static size_t list_stretch(const struct skyline *skyline, const struct stretch *stretch, size_t floor,
                            struct split *split) {
-    uint64_t next = first_from_column(skyline, stretch->first, stretch->end, path_locus(&split->left)->from);
-    uint64_t before = next > stretch->first ? framed_get(&skyline->columns, next - 1) : UINT64_MAX;
-    uint64_t after = next < stretch->end ? framed_get(&skyline->columns, next) : UINT64_MAX;
+    uint64_t before = stretch->next > stretch->first ? framed_get(&skyline->columns, stretch->next - 1) : UINT64_MAX;
+    uint64_t after = stretch->next < stretch->end ? framed_get(&skyline->columns, stretch->next) : UINT64_MAX;
     size_t beta = path_lowest_above(&split->left, floor, before, after);
     if (beta == floor) {
         return beta;
     }
-    uint64_t node = highest_below(skyline, stretch, &split->left.steps[beta], beta, next);
+    uint64_t node = highest_below(skyline, stretch, &split->left.steps[beta], beta);
     for (size_t level = beta; level > floor;) {
         size_t partner = min_u64(stretch->top + framed_get(&skyline->e2, node), stretch->bottom);
         split->lpmems[split->count++] = (struct lpmem){level, partner};
@@ -68,17 +92,10 @@ static size_t list_stretch(const struct skyline *skyline, const struct stretch *
 
 void skyline_list_lpmems(const struct skyline *skyline, struct split *split) {
     split->count = 0;
-    struct stretch stretch = {.bottom = split->right.last};
-    size_t floor = 0;
-    for (size_t level = split->right.last + 1; level-- > 0 && floor < split->left.last;) {
-        uint64_t node = split->right.steps[level].node;
-        stretch.top = level;
-        stretch.first = framed_get(&skyline->starts, node);
-        stretch.end = min_u64(framed_get(&skyline->starts, node + 1), skyline->columns.count);
-        if (stretch.first < stretch.end) {
-            floor = list_stretch(skyline, &stretch, floor, split);
-            stretch.bottom = level - 1;
-        }
+    struct stretch stretches[MOST_STRETCHES];
+    size_t count = find_stretches(skyline, split, stretches);
+    for (size_t i = 0, floor = 0; i < count && floor < split->left.last; i++) {
+        floor = list_stretch(skyline, &stretches[i], floor, split);
     }
 }
 

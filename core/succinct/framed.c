@@ -2,6 +2,44 @@
 
 #include "core/minmax.h"
 
+/** Halve a long search by a frame that lies wholly within it, whose least item is its first. False if it is short. */
+static bool narrow_by_frame(const struct framed *array, uint64_t value, struct framed_search *search) {
+    if (search->to - search->from <= 2 * FRAME_ITEMS) {
+        return false;
+    }
+    uint64_t frame = (search->from + search->to) / 2 / FRAME_ITEMS;
+    uint64_t below = -(uint64_t)(array->frames[frame].least < value);
+    search->from += (frame * FRAME_ITEMS - search->from) & below;
+    search->to -= (search->to - frame * FRAME_ITEMS) & ~below;
+    return true;
+}
+
+static bool narrow_by_item(const struct framed *array, uint64_t value, struct framed_search *search) {
+    if (search->from == search->to) {
+        return false;
+    }
+    uint64_t middle = (search->from + search->to) / 2;
+    uint64_t below = -(uint64_t)(framed_get(array, middle) < value);
+    search->from += (middle + 1 - search->from) & below;
+    search->to -= (search->to - middle) & ~below;
+    return true;
+}
+
+void framed_search_all(const struct framed *array, uint64_t value, struct framed_search *searches, size_t count) {
+    for (bool busy = true; busy;) {
+        busy = false;
+        for (size_t i = 0; i < count; i++) {
+            busy |= narrow_by_frame(array, value, &searches[i]);
+        }
+    }
+    for (bool busy = true; busy;) {
+        busy = false;
+        for (size_t i = 0; i < count; i++) {
+            busy |= narrow_by_item(array, value, &searches[i]);
+        }
+    }
+}
+
 static bool write_frame(struct framed_writer *writer, size_t count, struct error *error) {
     uint64_t least = UINT64_MAX;
     uint64_t most = 0;

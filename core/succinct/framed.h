@@ -32,6 +32,24 @@ static inline uint64_t framed_get(const struct framed *array, uint64_t index) {
     return frame->least + (bits & ((UINT64_C(1) << width) - 1));
 }
 
+/** Start to fetch an item's bits. This reads its frame, so it may wait for that. */
+static inline void framed_prefetch(const struct framed *array, uint64_t index) {
+    const struct frame *frame = &array->frames[index / FRAME_ITEMS];
+    __builtin_prefetch(array->bits + (frame->place >> 8) * 8 + index % FRAME_ITEMS * (frame->place & 0xff) / 8);
+}
+
+/** Items [from, to) of an array, which do not fall. */
+struct framed_search {
+    uint64_t from;
+    uint64_t to;
+};
+
+/**
+ * Move each search's `from` to its first item that is at least the value, or to its end. O(lg items) each, but they
+ * take their steps in turn, so that their cache misses overlap.
+ */
+void framed_search_all(const struct framed *array, uint64_t value, struct framed_search *searches, size_t count);
+
 /** Takes the items in order. Zeroed, it is empty. */
 struct framed_writer {
     struct buffer frames;

@@ -27,43 +27,42 @@ uint64_t wavelet_matrix_rank(const struct wavelet_matrix *matrix, uint64_t from,
     return range.to - range.from;
 }
 
-/** The item nearest to the value, which may be the value itself, on the side that `side` gives: 1 above, 0 below. */
-static inline uint64_t nearest(const struct wavelet_matrix *matrix, struct range range, uint64_t value, unsigned side) {
-    struct range halves[2];
-    /* Follow the value's bits, and note the last row where the items offer a turn to that side. */
-    struct range turn = {0, 0};
-    unsigned rows_taken = 0;
-    for (unsigned row = 0; row < matrix->width && range.from < range.to; row++) {
-        unsigned bit = value >> (matrix->width - 1 - row) & 1;
-        split(matrix, row, range, halves);
-        bool offered = (bit != side) & (halves[side].from < halves[side].to);
-        turn.from = offered ? halves[side].from : turn.from;
-        turn.to = offered ? halves[side].to : turn.to;
-        rows_taken = offered ? row + 1 : rows_taken;
-        range = halves[bit];
-    }
-    if (range.from < range.to) {
-        return value;
-    }
-    if (rows_taken == 0) {
-        return WAVELET_NONE;
-    }
-    uint64_t item = value >> (matrix->width - rows_taken) ^ 1;
-    for (unsigned row = rows_taken; row < matrix->width; row++) {
-        split(matrix, row, turn, halves);
-        unsigned bit = side ^ (halves[!side].from < halves[!side].to);
-        item = item << 1 | bit;
-        turn = halves[bit];
-    }
-    return item;
-}
+/** The items that start with the same bits as `item`, as a range of the row after those bits. */
+struct branch {
+    struct range range;
+    uint64_t item;
+};
 
-uint64_t wavelet_matrix_successor(const struct wavelet_matrix *matrix, uint64_t from, uint64_t to, uint64_t value) {
-    return nearest(matrix, (struct range){from, to}, value, 1);
-}
-
-uint64_t wavelet_matrix_predecessor(const struct wavelet_matrix *matrix, uint64_t from, uint64_t to, uint64_t value) {
-    return value ? nearest(matrix, (struct range){from, to}, value - 1, 0) : WAVELET_NONE;
+struct neighbours wavelet_matrix_neighbours(const struct wavelet_matrix *matrix, uint64_t from, uint64_t to,
+                                            uint64_t value) {
+    /* Three walks go down together, so that their cache misses overlap. One follows the value's bits. The others hold
+     * the nearest branch that has left it, on each side, and keep as close to it as their items allow. */
+    struct range same = {from, to};
+    struct branch sides[2] = {0};
+    for (unsigned row = 0; row < matrix->width; row++) {
+        struct range halves[2];
+        for (unsigned side = 0; side < 2; side++) {
+            if (sides[side].range.from < sides[side].range.to) {
+                split(matrix, row, sides[side].range, halves);
+                unsigned bit = side ^ (halves[!side].from < halves[!side].to);
+                sides[side] = (struct branch){halves[bit], sides[side].item << 1 | bit};
+            }
+        }
+        if (same.from < same.to) {
+            uint64_t bits = value >> (matrix->width - 1 - row);
+            unsigned other = ~bits & 1;
+            split(matrix, row, same, halves);
+            same = halves[!other];
+            if (halves[other].from < halves[other].to) {
+                sides[other] = (struct branch){halves[other], bits ^ 1};
+            }
+        }
+    }
+    uint64_t above = sides[1].range.from < sides[1].range.to ? sides[1].item : WAVELET_NONE;
+    return (struct neighbours){
+        .predecessor = sides[0].range.from < sides[0].range.to ? sides[0].item : WAVELET_NONE,
+        .successor = same.from < same.to ? value : above,
+    };
 }
 
 /** Set a row's bits, and put the items in the order of the next row. */

@@ -22,11 +22,15 @@ struct wavelet_matrix {
 /** How many of the items equal the value. */
 uint64_t wavelet_matrix_rank(const struct wavelet_matrix *matrix, uint64_t from, uint64_t to, uint64_t value);
 
-/** The least of the items that is at least the value. */
-uint64_t wavelet_matrix_successor(const struct wavelet_matrix *matrix, uint64_t from, uint64_t to, uint64_t value);
+struct neighbours {
+    /** The greatest item that is below a value. */
+    uint64_t predecessor;
+    /** The least item that is not. */
+    uint64_t successor;
+};
 
-/** The greatest of the items that is below the value. */
-uint64_t wavelet_matrix_predecessor(const struct wavelet_matrix *matrix, uint64_t from, uint64_t to, uint64_t value);
+struct neighbours wavelet_matrix_neighbours(const struct wavelet_matrix *matrix, uint64_t from, uint64_t to,
+                                            uint64_t value);
 
 /** Add the section for these items, at their width. */
 bool wavelet_matrix_build(const struct packed *items, struct sections *sections, const char *name, struct error *error);

@@ -19,7 +19,7 @@ static void induced_checks_and_partners_equal_their_definitions(void **state) {
     (void)state;
     for (unsigned round = 0; round < SAMPLE_ROUNDS; round++) {
         struct sample sample;
-        sample_open_seeded(&sample, round, 6000);
+        sample_open_seeded(&sample, round, 12000);
         sample_pattern(&sample, 100);
         for (uint64_t at = 1; at <= sample.pattern.count; at++) {
             struct split *split = sample_split(&sample, at);

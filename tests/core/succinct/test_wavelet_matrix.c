@@ -18,8 +18,9 @@ static void check_query(const struct wavelet_matrix *matrix, const struct packed
         }
     }
     assert_int_equal(wavelet_matrix_rank(matrix, from, to, value), equal);
-    assert_int_equal(wavelet_matrix_successor(matrix, from, to, value), successor);
-    assert_int_equal(wavelet_matrix_predecessor(matrix, from, to, value), predecessor);
+    struct neighbours nearest = wavelet_matrix_neighbours(matrix, from, to, value);
+    assert_int_equal(nearest.successor, successor);
+    assert_int_equal(nearest.predecessor, predecessor);
 }
 
 static void queries_equal_a_scan(void **state) {
