@@ -154,17 +154,6 @@ static bool settle_alphabet(struct build *build, const char *path, struct error 
     return !output_joins_shards(&build->output) || check_neighbours(build, error);
 }
 
-/* These wait until the input is known to be good, so that a failure is one line. */
-static void describe_choices(const struct build *build) {
-    if (build->choice.state == CHOICE_GUESSED) {
-        build_note(build->messages, "the alphabet is %s, by the content; --alphabet sets another",
-                   alphabet_name(build->core.alphabet));
-    }
-    if (build->core.alphabet == ALPHABET_DNA && !build->core.both_strands) {
-        build_note(build->messages, "indexing one strand: reads from the other will not match without --both-strands");
-    }
-}
-
 static bool add_input(struct build *build, const char *path, struct error *error) {
     bool undecided = build->choice.state == CHOICE_OPEN;
     struct source source = source_path(path);
@@ -213,7 +202,7 @@ static bool read_text(struct build *build, struct error *error) {
         return error_set(error, EBADMSG, "%s%s: the text is empty", build->files.paths[0],
                          build->files.count > 1 ? " and the other inputs" : "");
     }
-    describe_choices(build);
+    writer_announce(&build->writer);
     warn_of_text(build);
     return true;
 }
@@ -264,7 +253,10 @@ bool index_build(const struct index_build_options *options, struct error *error)
     build->core.memory = options->core.memory ? options->core.memory : default_memory();
     build->choice =
         (struct alphabet_choice){options->alphabet_given ? CHOICE_GIVEN : CHOICE_OPEN, options->core.alphabet};
-    build->writer = (struct writer){.options = &build->core, .messages = build->messages, .output = &build->output};
+    build->writer = (struct writer){.options = &build->core,
+                                    .messages = build->messages,
+                                    .output = &build->output,
+                                    .alphabet_guessed = !options->alphabet_given};
 
     bool done = list_inputs(build, error) && name_output(build, error) && check_inputs(build, error) &&
                 output_prepare(&build->output, error) &&

@@ -15,6 +15,8 @@ enum {
     BASE_MEMORY = 8 << 20,
     WORK_PER_REPORT = 1 << 20,
     WORK_PER_RECORD = 64,
+    /* Letters, which take a second or so to read. */
+    LONG_BUILD = 1 << 26,
 };
 
 /* Of a record that cannot fit, no more than this is read to tell its size. */
@@ -29,6 +31,18 @@ struct incoming {
     uint64_t start;
     bool more;
 };
+
+void writer_announce(struct writer *writer) {
+    const struct build_options *options = writer->options;
+    if (!writer->announced && writer->alphabet_guessed) {
+        build_note(writer->messages, "the alphabet is %s, by the content; --alphabet sets another",
+                   alphabet_name(options->alphabet));
+    }
+    if (!writer->announced && options->alphabet == ALPHABET_DNA && !options->both_strands) {
+        build_note(writer->messages, "indexing one strand: reads from the other will not match without --both-strands");
+    }
+    writer->announced = true;
+}
 
 static uint8_t upper_case(uint8_t letter) {
     return letter >= 'a' && letter <= 'z' ? letter - 'a' + 'A' : letter;
@@ -120,6 +134,7 @@ static bool write_shard(struct writer *writer, struct error *error) {
 static bool close_shard(struct writer *writer, struct incoming *record, struct error *error) {
     char memory[SIZE_TEXT_SIZE];
     bool too_long = is_too_long(writer);
+    writer_announce(writer);
     build_note(writer->messages, "closing shard %zu with %" PRIu64 " record%s: the next, %s, would not fit in %s%s",
                writer->output->shards + 1, writer->ledger.records, plural(writer->ledger.records), record->name,
                too_long ? "2^40" : format_size(writer->options->memory, memory), too_long ? " symbols" : " of memory");
@@ -186,6 +201,9 @@ static bool add_record(struct writer *writer, struct incoming *record, const cha
     } while (record->more);
     writer->tally.records++;
     writer->tally.length += writer->notes.length;
+    if (writer->tally.length >= LONG_BUILD) {
+        writer_announce(writer);
+    }
     return ledger_add_record(&writer->ledger, record->name, description, &writer->notes, error);
 }
 

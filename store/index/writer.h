@@ -16,13 +16,15 @@ struct text_tally {
     uint64_t gaps;
 };
 
-/** Set the first three members, and zero the rest. */
+/** Set the first four members, and zero the rest. */
 struct writer {
     /** With no default left open. */
     const struct build_options *options;
     const struct build_messages *messages;
     struct output *output;
+    bool alphabet_guessed;
 
+    bool announced;
     struct text_tally tally;
     struct builder *builder;
     /** The estimate for an empty shard. */
@@ -38,6 +40,12 @@ struct writer {
 
 /** Add all of a reader's records. */
 bool writer_add_input(struct writer *writer, struct reader *reader, const char *path, struct error *error);
+
+/**
+ * Say once which alphabet and strands are being indexed. The writer does so itself when a build turns out to be long;
+ * a short one waits until its input is known to be good, so that a failure is one line.
+ */
+void writer_announce(struct writer *writer);
 
 /** Write the last shard. There has been at least one record. */
 bool writer_finish(struct writer *writer, struct error *error);

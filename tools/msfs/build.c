@@ -2,6 +2,7 @@
 #include "tools/msfs/command.h"
 #include "tools/msfs/progress_line.h"
 
+#include <malloc.h>
 #include <pthread.h>
 #include <signal.h>
 #include <string.h>
@@ -115,6 +116,16 @@ static void watch_stop(struct watch *watch) {
     }
 }
 
+static void prepare_process(void) {
+    /* A limit on file size is then a write error, and a closed log no reason to lose the work. */
+    signal(SIGXFSZ, SIG_IGN);
+    signal(SIGPIPE, SIG_IGN);
+#ifdef M_MMAP_THRESHOLD
+    /* Left to itself, glibc raises this to 32 MiB, and arrays that one phase has freed stay resident in the next. */
+    mallopt(M_MMAP_THRESHOLD, 256 << 10);
+#endif
+}
+
 static enum exit_status run(const struct arguments *arguments) {
     struct progress_line line;
     struct index_build_options options = {
@@ -130,9 +141,7 @@ static enum exit_status run(const struct arguments *arguments) {
         usage_error(arguments, "missing INPUT");
     }
     options.core.progress = progress_line_start(&line);
-    /* A limit on file size is then a write error, and a closed log no reason to lose the work. */
-    signal(SIGXFSZ, SIG_IGN);
-    signal(SIGPIPE, SIG_IGN);
+    prepare_process();
 
     struct watch watch = {.options = &options};
     struct error error;

@@ -1,7 +1,7 @@
 fixture_lib = static_library('index_fixture', 'fixture.c', dependencies: [store, support])
 index_fixture = declare_dependency(link_with: fixture_lib, dependencies: [store, support])
 
-foreach name : ['container', 'names', 'text']
+foreach name : ['container', 'damage', 'names', 'text']
   test('index-' + name, executable('test_' + name, 'test_' + name + '.c', dependencies: index_fixture), suite: 'index', timeout: 300)
 endforeach
 
