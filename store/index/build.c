@@ -84,7 +84,7 @@ static bool check_input(const struct build *build, const struct shard_files *rep
     for (size_t i = 0; regular && i < replaced->count; i++) {
         if (status.st_dev == replaced->items[i].status.st_dev && status.st_ino == replaced->items[i].status.st_ino) {
             return error_set(error, EEXIST, "the output %s would replace the input %s; name another with -o",
-                             build->output.given, path);
+                             build->output.given, input_label(path));
         }
     }
     return true;
@@ -159,12 +159,14 @@ static bool add_input(struct build *build, const char *path, struct error *error
     struct source source = source_path(path);
     struct reader *reader = reader_open_text(&source, &build->choice, error);
     uint64_t records = build->writer.tally.records;
-    bool done = reader && (!undecided || build->choice.state == CHOICE_OPEN || settle_alphabet(build, path, error)) &&
-                writer_add_input(&build->writer, reader, path, error);
+    bool done =
+        reader &&
+        (!undecided || build->choice.state == CHOICE_OPEN || settle_alphabet(build, input_label(path), error)) &&
+        writer_add_input(&build->writer, reader, path, error);
     const char *warning = done ? reader_warning(reader) : NULL;
     bool empty = done && build->writer.tally.records == records && build->files.count > 1;
     if ((warning || empty) && ++build->input_warnings <= MOST_INPUT_WARNINGS) {
-        build_warning(build->messages, "%s%s", empty ? path : warning, empty ? " is empty" : "");
+        build_warning(build->messages, "%s%s", empty ? input_label(path) : warning, empty ? " is empty" : "");
     }
     reader_close(reader);
     return done;
@@ -199,7 +201,7 @@ static bool read_text(struct build *build, struct error *error) {
         }
     }
     if (build->writer.tally.length == 0) {
-        return error_set(error, EBADMSG, "%s%s: the text is empty", build->files.paths[0],
+        return error_set(error, EBADMSG, "%s%s: the text is empty", input_label(build->files.paths[0]),
                          build->files.count > 1 ? " and the other inputs" : "");
     }
     writer_announce(&build->writer);

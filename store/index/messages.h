@@ -3,6 +3,13 @@
 
 #include "store/index/build.h"
 
+#include <string.h>
+
+/** What a message calls an input. */
+static inline const char *input_label(const char *path) {
+    return strcmp(path, "-") == 0 ? "standard input" : path;
+}
+
 /** Format a message for a callback, which may be NULL. */
 __attribute__((format(printf, 3, 4))) void build_say(void (*say)(void *, const char *), void *context,
                                                      const char *format, ...);

@@ -151,7 +151,7 @@ static bool close_shard(struct writer *writer, struct incoming *record, struct e
 
 static bool refuse_length(const char *path, const char *name, struct error *error) {
     return error_set(error, EFBIG, "%s: record %s is too long: a shard holds 2^40 symbols, and a record is never split",
-                     path, name);
+                     input_label(path), name);
 }
 
 /*
@@ -182,7 +182,7 @@ static bool refuse_record(struct writer *writer, struct incoming *record, struct
     return error_set(
         error, ENOMEM,
         "%s: record %s needs %s %s of memory, the limit is %s, and a record is never split; raise --memory",
-        record->path, record->name, record->more ? "more than" : "about",
+        input_label(record->path), record->name, record->more ? "more than" : "about",
         format_size((uint64_t)((double)writer->least_memory + growth * scale * 1.1), needed),
         format_size(writer->options->memory, limit));
 }

@@ -61,14 +61,16 @@ def test_it_answers_as_the_oracle_does(msfs, index, engine):
     records, patterns = records_of(index), patterns_for(index)
 
     def query(view):
-        text = "\n".join(patterns)
-        return msfs("query", "--engine", engine, "--view", view, HERE / index, input=text, encoding="latin-1").splitlines()
+        arguments = ["query", "--engine", engine, "--view", view, HERE / index]
+        return msfs(*arguments, input="\n".join(patterns), encoding="latin-1").splitlines()
 
     texts = list(records.values())
     assert query("ms") == [" ".join(map(str, naive_ms(texts, pattern, alphabet, both_strands))) for pattern in patterns]
     rows = [row.split("\t") for row in query("mems.paf")]
     assert [(int(row[0]), int(row[2]), int(row[3])) for row in rows] == [
-        (number, *mem) for number, pattern in enumerate(patterns, 1) for mem in naive_mems(texts, pattern, alphabet, both_strands)
+        (number, *mem)
+        for number, pattern in enumerate(patterns, 1)
+        for mem in naive_mems(texts, pattern, alphabet, both_strands)
     ]
     for number, _, start, end, strand, name, _, first, last, *_ in rows:
         held = records[name][int(first) : int(last)]
@@ -86,7 +88,8 @@ def xxh3(data, seed):
 
 def unzstd(data, size):
     out = ctypes.create_string_buffer(size)
-    assert ctypes.CDLL("libzstd.so.1").ZSTD_decompress(out, ctypes.c_size_t(size), data, ctypes.c_size_t(len(data))) == size
+    function = ctypes.CDLL("libzstd.so.1").ZSTD_decompress
+    assert function(out, ctypes.c_size_t(size), data, ctypes.c_size_t(len(data))) == size
     return out.raw
 
 

@@ -138,7 +138,7 @@ static enum exit_status run(const struct arguments *arguments) {
         .messages = {print_note, print_warning, &line},
     };
     if (options.input_count == 0 && !options.files_from) {
-        usage_error(arguments, "missing INPUT");
+        usage_error(arguments, "INPUT is missing: msfs build INPUT...");
     }
     options.core.progress = progress_line_start(&line);
     prepare_process();

@@ -91,7 +91,7 @@ def test_many_inputs_need_few_descriptors(msfs):
 @pytest.mark.parametrize(
     "arguments, cause",
     [
-        ([], "missing INPUT"),
+        ([], "INPUT is missing"),
         (["--engine", "grid,bal", "a.fa"], "bal"),
         (["--alphabet", "protein", "--both-strands", "a.fa"], "for dna"),
         (["--memory", "0", "a.fa"], "--memory"),
@@ -125,7 +125,8 @@ def test_wrong_usage(msfs, arguments, cause):
     ],
 )
 def test_a_refusal_is_one_line_and_changes_nothing(msfs, arguments, cause):
-    files = {"a.fa": ">a\nACGT\n", "cut.fq": "@r\nACGT\n+\nII\n", "empty.fa": "", "names.fa": ">a\n>b\n", "list": "a.fa"}
+    files = {"a.fa": ">a\nACGT\n", "cut.fq": "@r\nACGT\n+\nII\n", "empty.fa": "", "names.fa": ">a\n>b\n"}
+    files |= {"list": "a.fa"}
     files |= {"protein.fa": ">p\nMKLLEEPF\n", "old.msx": "old", "indexes/a.msx": "old", "mixed.msx/notes.txt": "old"}
     for path, text in files.items():
         write(path, text)

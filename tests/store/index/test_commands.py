@@ -22,7 +22,8 @@ def test_info_has_its_keys_in_order(msfs, index):
     assert [info[key] for key in KEYS] == [70, 3, "dna", 2, ["suffixient"], os.path.getsize(index), 1, 1]
     assert 0 < sum(info["sections"].values()) < info["bytes"]
     lines = msfs("info", index).split("\n\n")[0].splitlines()
-    assert dict(map(str.split, lines)) == {key: str(info[key]) for key in KEYS + ["r", "chi"]} | {"engines": "suffixient"}
+    info["engines"] = "suffixient"
+    assert dict(map(str.split, lines)) == {key: str(info[key]) for key in KEYS + ["r", "chi"]}
 
 
 def test_the_papers_engines_bring_their_measures(msfs, index):
