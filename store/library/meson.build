@@ -26,5 +26,6 @@ install_headers('msfs.h')
 import('pkgconfig').generate(
   libmsfs,
   name: 'msfs',
+  libraries_private: store_deps,
   description: 'Exact matching statistics and MEMs on compressed repetitive texts',
 )
