@@ -41,6 +41,12 @@ void plot_free(struct plot *plot) {
     free(plot);
 }
 
+void plot_set_min_length(struct plot *plot, uint32_t min_length) {
+    if (min_length > 1) {
+        plot->figure.threshold = min_length;
+    }
+}
+
 static void add_novel(struct panel *panel, uint64_t origin, uint32_t from, uint32_t to) {
     if (from < to) {
         panel->novel += to - from;

@@ -12,6 +12,9 @@ struct plot *plot_new(const struct index_info *info, struct error *error);
 /** Takes NULL. */
 void plot_free(struct plot *plot);
 
+/** Before the first block, give the user's min-length. Above 1, it replaces that length in saying what is novel. */
+void plot_set_min_length(struct plot *plot, uint32_t min_length);
+
 /** Add the next block of a search with min_length 1. */
 void plot_add(struct plot *plot, const struct block *block);
 

@@ -104,6 +104,9 @@ struct view_stream *view_stream_new(const struct index *index, enum view_id id, 
         view_stream_free(stream);
         return NULL;
     }
+    if (stream->plot) {
+        plot_set_min_length(stream->plot, min_length);
+    }
     return stream;
 }
 

@@ -123,8 +123,8 @@ const struct command query_command = {
         {
             [OPTION_VIEW] = {"view", 0, "V", "what to print (default: ms)"},
             [OPTION_MIN_LENGTH] = {"min-length", 0, "L",
-                                   "leave MEMs shorter than L out of mems.bed, mems.paf, gaps.bed and the counts of "
-                                   "summary.tsv (default: 1)"},
+                                   "ignore MEMs shorter than L in mems.bed, mems.paf, gaps.bed, the counts of "
+                                   "summary.tsv and what plot.svg calls novel (default: 1)"},
             [OPTION_ENGINE] =
                 {"engine", 0, "E",
                  "search with suffixient, ball, skyline or grid (default: the fastest that the index has)"},
