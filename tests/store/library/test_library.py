@@ -1,0 +1,231 @@
+"""libmsfs as a programmer meets it: installed, found by pkg-config, and called from C, C++ and ctypes."""
+
+import ctypes as c
+import errno
+import json
+import os
+import random
+import re
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import pytest
+
+from support import ROOT, naive_ms, reverse_complement
+
+TEXT = "".join(random.Random(1).choices("ACGT", k=600_000))
+RECORDS = {"one": TEXT[:300], "two": TEXT[300:400] + "NNRN" + TEXT[400:]}
+
+
+class Error(c.Structure):
+    _fields_ = [("code", c.c_int), ("message", c.c_char * 1024)]
+
+
+class Mem(c.Structure):
+    _fields_ = [("pattern", c.c_uint64), ("start", c.c_uint32), ("length", c.c_uint32)]
+    _fields_ += [("record", c.c_uint64), ("offset", c.c_uint64), ("strand", c.c_char)]
+
+
+WARNING_HANDLER = c.CFUNCTYPE(None, c.c_void_p, c.c_char_p)
+POINTER, TEXT_POINTER, SIZE, NUMBER = c.c_void_p, c.c_char_p, c.c_size_t, c.c_uint64
+# The result, and then the arguments. Programs that are already built depend on every one.
+FUNCTIONS = {
+    "msfs_version": [TEXT_POINTER],
+    "msfs_build": [c.c_int, TEXT_POINTER, POINTER, SIZE, TEXT_POINTER, POINTER, POINTER, POINTER],
+    "msfs_open": [POINTER, TEXT_POINTER, TEXT_POINTER, POINTER],
+    "msfs_close": [None, POINTER],
+    "msfs_describe": [TEXT_POINTER, POINTER],
+    "msfs_record_count": [NUMBER, POINTER],
+    "msfs_record_name": [TEXT_POINTER, POINTER, NUMBER],
+    "msfs_record_length": [NUMBER, POINTER, NUMBER],
+    "msfs_extract": [c.c_int, POINTER, NUMBER, NUMBER, SIZE, POINTER, POINTER],
+    "msfs_searcher_new": [POINTER, POINTER, POINTER],
+    "msfs_searcher_free": [None, POINTER],
+    "msfs_matching_statistics": [c.c_int, POINTER, POINTER, POINTER, SIZE, POINTER, POINTER],
+    "msfs_mems": [c.c_int, POINTER, POINTER, POINTER, SIZE, c.c_uint32, POINTER, POINTER, POINTER],
+}
+
+
+def manual_block(language):
+    return re.search(f"^```{language}\n(.*?)^```", (ROOT / "docs/library.md").read_text(), re.M | re.S).group(1)
+
+
+@pytest.fixture(scope="module")
+def libdir(msfs, tmp_path_factory):
+    """Of a copy installed from the build that the binary under test belongs to."""
+    build = Path(msfs).parents[2]
+    if not (build / "build.ninja").exists():
+        pytest.skip("MSFS is not in a build directory")
+    root = tmp_path_factory.mktemp("root")
+    subprocess.run(["meson", "install", "-C", build, "--quiet", "--no-rebuild", "--destdir", root], check=True)
+    (description,) = root.rglob("msfs.pc")
+    description.write_text(description.read_text().replace("prefix=", f"prefix={root}", 1))
+    return description.parents[1]
+
+
+@pytest.fixture(scope="module")
+def environment(libdir):
+    return {**os.environ, "PKG_CONFIG_PATH": str(libdir / "pkgconfig"), "LD_LIBRARY_PATH": str(libdir)}
+
+
+@pytest.fixture(scope="module")
+def lib(libdir):
+    lib = c.CDLL(str(libdir / "libmsfs.so.0"))
+    for name, (result, *arguments) in FUNCTIONS.items():
+        getattr(lib, name).restype, getattr(lib, name).argtypes = result, arguments
+    return lib
+
+
+def strings(items):
+    return (c.c_char_p * len(items))(*map(os.fsencode, items))
+
+
+@pytest.fixture(scope="module")
+def path(lib, tmp_path_factory):
+    fasta = tmp_path_factory.mktemp("index") / "text.fa"
+    fasta.write_text("".join(f">{name}\n{text}\n" for name, text in RECORDS.items()))
+    path = fasta.with_suffix(".msx")
+    options = b" both-strands  alphabet=dna engine=suffixient threads=2 memory=1G"
+    assert lib.msfs_build(bytes(path), strings([fasta]), 1, options, None, None, None) == 0
+    return path
+
+
+@pytest.fixture(scope="module")
+def index(lib, path):
+    index = lib.msfs_open(bytes(path), b"engine=suffixient threads=1", None)
+    assert index
+    yield index
+    lib.msfs_close(index)
+
+
+@pytest.fixture
+def searcher(lib, index):
+    searcher = lib.msfs_searcher_new(index, None)
+    yield searcher
+    lib.msfs_searcher_free(searcher)
+
+
+def matching_statistics(lib, searcher, patterns):
+    lengths = (c.c_size_t * len(patterns))(*map(len, patterns))
+    ms = (c.c_uint32 * (sum(lengths) + 1))()
+    c.memset(ms, 0xFF, c.sizeof(ms))
+    assert lib.msfs_matching_statistics(searcher, strings(patterns), lengths, len(patterns), ms, None) == 0
+    assert ms[-1] == 0xFFFFFFFF
+    return ms[:-1]
+
+
+@pytest.mark.parametrize("file, option", [("libmsfs.so", "--dynamic"), ("libmsfs.a", "--extern-only")])
+def test_only_the_headers_functions_are_visible(libdir, file, option):
+    listing = subprocess.check_output(["nm", "--defined-only", option, libdir / file], text=True)
+    declared = re.findall(r"^MSFS_API .*?(msfs_\w+)\(", (ROOT / "store/library/msfs.h").read_text(), re.M)
+    assert sorted(re.findall(r"^[0-9a-f]+ \w (\S+)$", listing, re.M)) == sorted(declared) == sorted(FUNCTIONS)
+
+
+@pytest.mark.parametrize("compiler, static", [("cc -std=c99", False), ("cc -std=c99", True), ("c++ -x c++", False)])
+def test_the_manuals_c_example_builds_and_runs(environment, path, tmp_path, compiler, static):
+    # The program's own names must not clash with those inside the library.
+    (tmp_path / "mems.c").write_text(manual_block("c") + "int buffer_free, index_open, error_format;\n")
+    command = manual_block("sh").splitlines()[static].replace("cc", f"{compiler} -Wall -Wextra -pedantic -Werror", 1)
+    subprocess.run(command, shell=True, cwd=tmp_path, env=environment, check=True)
+    assert ("libmsfs" in subprocess.check_output(["readelf", "-d", tmp_path / "mems"], text=True)) != static
+    patterns = ["ACGT", "N" + TEXT[10:40], reverse_complement(TEXT[300:325])]
+    assert subprocess.check_output([tmp_path / "mems", path, *patterns], env=environment, text=True) == (
+        "pattern 1: 30 symbols from 1 are in one at 10 (+)\npattern 2: 25 symbols from 0 are in two at 0 (-)\n"
+    )
+    done = subprocess.run([tmp_path / "mems", "absent.msx"], env=environment, capture_output=True, text=True)
+    assert done.returncode == 1 and "absent.msx: No such file" in done.stderr
+
+
+def test_the_manuals_python_example_runs(environment, path):
+    command = [sys.executable, "-c", manual_block("python"), path, TEXT[:3] + "N", TEXT[5:7]]
+    assert subprocess.check_output(command, env=environment, text=True) == "3 2 1 0 2 1\n"
+
+
+def test_the_library_builds_and_describes_as_the_command_does(msfs, lib, index, path, tmp_path):
+    msfs("build", "-o", tmp_path / "same.msx", "--both-strands", path.with_suffix(".fa"))
+    assert (tmp_path / "same.msx").read_bytes() == path.read_bytes()
+    assert json.loads(lib.msfs_describe(index)) == json.loads(msfs("info", "--json", path))
+    assert msfs("--version").split()[1] == lib.msfs_version().decode()
+
+
+def test_records_can_be_listed_and_read(lib, index):
+    assert lib.msfs_record_count(index) == 2
+    records = [(lib.msfs_record_name(index, i), lib.msfs_record_length(index, i)) for i in range(3)]
+    assert records == [(b"one", 300), (b"two", len(RECORDS["two"])), (None, 0)]
+    out = c.create_string_buffer(11)
+    assert lib.msfs_extract(index, 1, 97, 10, out, None) == 0
+    assert out.value.decode() == RECORDS["two"][97:107]
+    assert lib.msfs_extract(index, 0, 300, 0, None, None) == 0
+    for record, offset, count in (0, 291, 10), (0, 2**64 - 1, 2), (2, 0, 0):
+        assert lib.msfs_extract(index, record, offset, count, out, None) == errno.EINVAL
+
+
+def test_matching_statistics_are_the_naive_ones(lib, searcher):
+    patterns = ["", TEXT[290:310], "NN", "", "ac gu\n", reverse_complement(TEXT[390:420]) + "N"]
+    expected = [value for p in patterns for value in naive_ms(list(RECORDS.values()), p, both_strands=True)]
+    assert matching_statistics(lib, searcher, patterns) == expected
+    assert matching_statistics(lib, searcher, []) == []
+
+
+def test_long_patterns_and_large_batches_get_the_commands_answers(msfs, lib, index, path, searcher):
+    patterns = [TEXT[i : i + 20] + "GA" for i in range(17_000)]
+    patterns[5:5] = [TEXT[1000:] + "NN" + TEXT[:9000][::-1], TEXT[: 2**18 - 40] + TEXT[:40][::-1]]
+    query = "\n".join(patterns)
+    assert matching_statistics(lib, searcher, patterns) == list(map(int, msfs("query", path, input=query).split()))
+    mems, count = c.POINTER(Mem)(), c.c_size_t()
+    assert lib.msfs_mems(searcher, strings(patterns), None, len(patterns), 9, c.byref(mems), c.byref(count), None) == 0
+    names = list(RECORDS)
+    assert [
+        f"{m.pattern + 1}\t{m.start}\t{m.start + m.length}\t"
+        f"{names[m.record]}:{m.offset + 1}-{m.offset + m.length}\t0\t{m.strand.decode()}"
+        for m in mems[: count.value]
+    ] == msfs("query", "--view", "mems.bed", "--min-length", 9, path, input=query).splitlines()
+
+
+def test_threads_share_an_index(lib, index, searcher):
+    batches = [[TEXT[i : i + 100][::-1] for i in range(start, start + 500)] for start in range(8)]
+
+    def search(batch):
+        own = lib.msfs_searcher_new(index, None)
+        try:
+            return matching_statistics(lib, own, batch)
+        finally:
+            lib.msfs_searcher_free(own)
+
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(search, batches)) == [matching_statistics(lib, searcher, batch) for batch in batches]
+
+
+def test_a_pattern_past_the_limit_is_refused_unread(lib, searcher):
+    error = Error()
+    lengths = (c.c_size_t * 1)(2**32)
+    assert lib.msfs_matching_statistics(searcher, strings(["A"]), lengths, 1, None, c.byref(error)) == errno.EFBIG
+    assert b"2^32 - 1" in error.message
+
+
+def test_a_build_warns_through_the_handler_and_prints_nothing(lib, tmp_path, capfd):
+    (tmp_path / "text.fa").write_text(">same\nACGT\n>same\nTTGA\n")
+    warnings = []
+    handler = WARNING_HANDLER(lambda context, message: warnings.append((context, message)))
+    assert lib.msfs_build(bytes(tmp_path / "t.msx"), strings([tmp_path / "text.fa"]), 1, None, handler, 7, None) == 0
+    assert any(context == 7 and b"name" in message for context, message in warnings)
+    assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize("options", ["colour=red", "threads", "threads=0", "engine=", "alphabet=rna", "both-strands=0"])
+def test_a_wrong_option_is_named(lib, path, tmp_path, options):
+    built, opened = Error(), Error()
+    inputs = strings([path.with_suffix(".fa")])
+    assert lib.msfs_build(bytes(tmp_path / "t.msx"), inputs, 1, options.encode(), None, None, c.byref(built))
+    assert not lib.msfs_open(bytes(path), options.encode(), c.byref(opened))
+    for error in built, opened:
+        assert error.code == errno.EINVAL and error.message.decode().startswith(f"option {options.split('=')[0]}: ")
+
+
+def test_a_damaged_index_is_an_error(lib, path, tmp_path):
+    (tmp_path / "cut.msx").write_bytes(path.read_bytes()[:-1000])
+    error = Error()
+    assert not lib.msfs_open(bytes(tmp_path / "cut.msx"), None, c.byref(error))
+    assert error.code == errno.EBADMSG and b"cut.msx" in error.message
