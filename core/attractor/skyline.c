@@ -60,8 +60,13 @@ static uint64_t highest_below(const struct skyline *skyline, const struct stretc
     /* Ancestors of beta that share its leftmost special leaf come first in preorder, one to a level at most. */
     uint64_t node = min_u64(search.from, stretch->end - 1);
     uint64_t last = min_u64(node + level, stretch->end - 1);
-    while (node < last && framed_get(&skyline->e1, node) < level) {
-        node++;
+    uint64_t column = framed_get(&skyline->columns, node);
+    for (uint64_t guess = node; node < last; guess = (node + last) / 2) {
+        if (framed_get(&skyline->e1, guess) < level && framed_get(&skyline->columns, guess) == column) {
+            node = guess + 1;
+        } else {
+            last = guess;
+        }
     }
     return node;
 }
