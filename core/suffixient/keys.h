@@ -14,9 +14,7 @@ enum {
     KEYS_PER_LINE = 32
 };
 
-/** How many of keys[low, high) are below `bound`. They are sorted by what `bound` tests, and lie in two lines at most.
- */
-typedef unsigned keys_counter(const uint16_t *keys, uint64_t low, uint64_t high, uint16_t bound);
+/* Each keys_count tells how many of keys[low, high), which lie in two lines at most, are below `bound`. */
 
 static inline unsigned keys_count_portable(const uint16_t *keys, uint64_t low, uint64_t high, uint16_t bound) {
     uint64_t at = low;
@@ -58,7 +56,7 @@ static inline bool keys_span_two_lines_at_most(uint64_t low, uint64_t high) {
 }
 
 /** The first of keys[low, high), a range of any length but 0, that is not below `bound`, or `high`. */
-ALWAYS_INLINE uint64_t keys_find(keys_counter *count, const uint16_t *keys, uint64_t low, uint64_t high,
+ALWAYS_INLINE uint64_t keys_find(enum cpu_level level, const uint16_t *keys, uint64_t low, uint64_t high,
                                  uint16_t bound) {
     while (!keys_span_two_lines_at_most(low, high)) {
         uint64_t middle = (low + high) / 2 / KEYS_PER_LINE * KEYS_PER_LINE;
@@ -66,5 +64,12 @@ ALWAYS_INLINE uint64_t keys_find(keys_counter *count, const uint16_t *keys, uint
         low = below ? middle : low;
         high = below ? high : middle;
     }
-    return low + count(keys, low, high, bound);
+#ifdef __x86_64__
+    if (level != CPU_PORTABLE) {
+        return low + (level == CPU_AVX2 ? keys_count_avx2(keys, low, high, bound)
+                                        : keys_count_avx512(keys, low, high, bound));
+    }
+#endif
+    (void)level;
+    return low + keys_count_portable(keys, low, high, bound);
 }

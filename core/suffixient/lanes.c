@@ -117,6 +117,11 @@ static bool make_room(struct lane *lane, size_t found, struct error *error) {
     return true;
 }
 
+static void make_ready(struct flight *flight, struct lane *lane) {
+    struct queue *queue = &flight->queues[STAGE_READY];
+    queue->lanes[queue->count++] = lane;
+}
+
 /* Give the lane the next pattern that is long enough, if there is one. */
 static bool board(struct flight *flight, const struct policy *policy, struct lane *lane, struct error *error) {
     while (flight->next_pattern < flight->batch->count) {
@@ -136,8 +141,7 @@ static bool board(struct flight *flight, const struct policy *policy, struct lan
         } else {
             start_scan(policy, lane, 0);
         }
-        struct queue *queue = &flight->queues[STAGE_STEER];
-        queue->lanes[queue->count++] = lane;
+        make_ready(flight, lane);
         break;
     }
     return true;
@@ -180,7 +184,7 @@ bool lanes_run(struct flight *flight, struct error *error) {
                 return false;
             }
             if (steer(&policy, lane)) {
-                queue->lanes[queue->count++] = lane;
+                make_ready(flight, lane);
             } else if (!retire(flight, lane, error) || !board(flight, &policy, lane, error)) {
                 return false;
             }

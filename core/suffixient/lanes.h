@@ -9,7 +9,7 @@
 #include "core/suffixient/compare.h"
 
 enum {
-    LANES = 64
+    LANES = 96
 };
 
 /**
@@ -22,12 +22,16 @@ enum {
 };
 
 enum stage {
-    /** Goes to lanes.c, and comes back ready for a search. */
+    /** Waits for lanes.c. */
     STAGE_STEER,
+    /** Can begin a search. */
+    STAGE_READY,
     /** Each of these has prefetched what it will read. */
     STAGE_TABLE,
     STAGE_KEYS,
     STAGE_SAMPLE,
+    STAGE_BLOCK,
+    STAGE_PHRASE,
     STAGE_TEXT,
     STAGE_COUNT,
 };
@@ -35,6 +39,7 @@ enum stage {
 /** Where a sample lies in the RLZ text, on the forward strand. */
 struct spot {
     uint64_t sample;
+    uint64_t forward;
     uint64_t source;
     /** The symbols of its copy from it back and from it on, as far as one word holds. */
     uint8_t back;
@@ -59,6 +64,8 @@ struct lane {
     uint64_t context;
     uint64_t low;
     uint64_t high;
+    /** The first of them whose key is not below the pattern's. */
+    uint64_t found;
     /** The new match is no longer than this. */
     uint32_t most;
     /** The held match's length before the last search. */
@@ -99,6 +106,8 @@ struct span {
 struct flight {
     struct lane lanes[LANES];
     struct queue queues[STAGE_COUNT];
+    /** No stage wants more than four addresses for a lane. */
+    const void *wanted[4 * LANES];
     struct comparer comparer;
     uint32_t min_length;
 
@@ -111,7 +120,7 @@ struct flight {
     struct span *spans;
 };
 
-/** Resume the lanes that have been steered, and run the stages until a lane needs steering. One must be in flight. */
+/** Run the stages until a lane needs steering. There must be a lane in flight. */
 void stages_run(struct flight *flight);
 
 /** Search the batch into `finished` and `spans`. */

@@ -15,7 +15,7 @@
 /* What the stages read, copied so that the compiler can keep it in registers. */
 struct hot {
     unsigned bits;
-    keys_counter *count;
+    enum cpu_level level;
     struct flight *flight;
     const struct suffixient *index;
     struct packed table;
@@ -26,10 +26,32 @@ struct hot {
     uint32_t min_length;
     /* The end of each stage's queue. */
     struct lane **tails[STAGE_COUNT];
+    /* The end of the addresses to prefetch. */
+    const void **wanted;
 };
 
 ALWAYS_INLINE void enqueue(struct hot *hot, enum stage stage, struct lane *lane) {
     *hot->tails[stage]++ = lane;
+}
+
+ALWAYS_INLINE void want(struct hot *hot, const void *address) {
+    *hot->wanted++ = address;
+}
+
+/* An item and the next, whose loads may cross into another line. */
+ALWAYS_INLINE void want_item(struct hot *hot, const struct packed *array, uint64_t index) {
+    const uint8_t *bytes = array->bytes + index * array->width / 8;
+    want(hot, bytes);
+    want(hot, bytes + 12);
+}
+
+/* A prefetch that misses the TLB holds up the instructions after it. Back to back, many wait together. */
+ALWAYS_INLINE void fetch_wanted(struct hot *hot) {
+#pragma GCC unroll 4
+    for (const void **address = hot->flight->wanted; address < hot->wanted; address++) {
+        __builtin_prefetch(*address);
+    }
+    hot->wanted = hot->flight->wanted;
 }
 
 /* Empty a queue, and return where its lanes ended. */
@@ -40,12 +62,12 @@ ALWAYS_INLINE struct lane **drain(struct hot *hot, enum stage stage) {
 }
 
 /* The context is cut to the held match, so that nothing before the pattern has a say in which sample is found. */
-ALWAYS_INLINE void begin_search(struct hot *hot, struct lane *lane, uint32_t at, uint32_t length) {
-    uint64_t word = bits_before(hot->codes, (lane->base + at + 1) * hot->bits + FOLLOW_BITS);
-    uint64_t kept = min_u64(((uint64_t)length + 1) * hot->bits, MOST_TABLE_BITS + KEY_BITS);
+ALWAYS_INLINE void begin_search(struct hot *hot, struct lane *lane) {
+    uint64_t word = bits_before(hot->codes, (lane->base + lane->at + 1) * hot->bits + FOLLOW_BITS);
+    uint64_t kept = min_u64(((uint64_t)lane->length + 1) * hot->bits, MOST_TABLE_BITS + KEY_BITS);
     uint64_t context = word << FOLLOW_BITS & ~(UINT64_MAX >> kept);
     lane->context = context | word >> (64 - FOLLOW_BITS);
-    packed_prefetch(&hot->table, context >> (64 - hot->table_bits));
+    want_item(hot, &hot->table, context >> (64 - hot->table_bits));
     enqueue(hot, STAGE_TABLE, lane);
 }
 
@@ -65,7 +87,7 @@ ALWAYS_INLINE void end_search(struct hot *hot, struct lane *lane, uint32_t left,
     if (__builtin_expect(at >= lane->stop || at - (left + right) > lane->watch, 0)) {
         enqueue(hot, STAGE_STEER, lane);
     } else {
-        begin_search(hot, lane, at, left + right);
+        enqueue(hot, STAGE_READY, lane);
     }
 }
 
@@ -79,16 +101,16 @@ ALWAYS_INLINE void read_table(struct hot *hot, struct lane *lane) {
     lane->low = low -= entry & 1;
     lane->high = high = max_u64(high - (entry & empty), low + 1);
     lane->most = min_u64(lane->length + 1, (entry & HINT_MASK) >> 1 | (empty - 1));
-    __builtin_prefetch(hot->keys + low);
-    __builtin_prefetch(hot->keys + (low + high) / 2);
-    __builtin_prefetch(hot->keys + high - 1);
+    want(hot, hot->keys + low);
+    want(hot, hot->keys + high - 1);
+    want(hot, hot->keys + (low + high) / 2);
     enqueue(hot, STAGE_KEYS, lane);
 }
 
 ALWAYS_INLINE void next_sample(struct hot *hot, struct lane *lane, uint64_t low, uint64_t high) {
     lane->low = low;
     lane->high = high;
-    packed_prefetch(&hot->index->samples, (low + high) / 2);
+    want_item(hot, &hot->index->samples, (low + high) / 2);
     enqueue(hot, STAGE_SAMPLE, lane);
 }
 
@@ -97,7 +119,7 @@ ALWAYS_INLINE void go_to_text(struct hot *hot, struct lane *lane, uint64_t best,
     uint64_t high = best + 1;
     if (tied) {
         uint16_t next = key + (1 << FOLLOW_BITS);
-        high = next ? max_u64(high, keys_find(hot->count, hot->keys, best, lane->high, next)) : lane->high;
+        high = next ? max_u64(high, keys_find(hot->level, hot->keys, best, lane->high, next)) : lane->high;
     } else {
         lane->most = length;
     }
@@ -108,12 +130,17 @@ ALWAYS_INLINE void go_to_text(struct hot *hot, struct lane *lane, uint64_t best,
     next_sample(hot, lane, best, high);
 }
 
+ALWAYS_INLINE void find_key(struct hot *hot, struct lane *lane) {
+    unsigned key = lane->context << hot->table_bits >> 48 & ~FOLLOW_MASK;
+    lane->found = keys_find(hot->level, hot->keys, lane->low, lane->high, key);
+}
+
 ALWAYS_INLINE void read_keys(struct hot *hot, struct lane *lane) {
     uint64_t context = lane->context;
     unsigned key = context << hot->table_bits >> 48 & ~FOLLOW_MASK;
     uint64_t low = lane->low;
     uint64_t high = lane->high;
-    uint64_t found = keys_find(hot->count, hot->keys, low, high, key);
+    uint64_t found = lane->found;
 
     /* Of the two neighbours, the one that differs less shares more. */
     uint64_t before = found - (found > low);
@@ -139,18 +166,34 @@ ALWAYS_INLINE void read_keys(struct hot *hot, struct lane *lane) {
 
 ALWAYS_INLINE void read_sample(struct hot *hot, struct lane *lane) {
     const struct suffixient *index = hot->index;
-    const unsigned word = PACKED_MAX_WIDTH / hot->bits;
     uint64_t length = index->shape.length;
     uint64_t sample = min_u64(packed_get(&index->samples, (lane->low + lane->high) / 2), text_total(&index->shape) - 2);
-    uint64_t forward = min_u64(sample, 2 * length - 2 - sample);
-    struct rlz_phrase phrase = rlz_phrase(&index->rlz, hot->bits, rlz_locate(&index->rlz, forward));
-    uint64_t offset = forward - phrase.start;
-    uint64_t source = phrase.source + offset;
-    lane->spot = (struct spot){sample, source, offset < phrase.copied ? min_u64(offset + 1, word) : 0,
-                               min_u64(phrase.copied - offset, word)};
-    const uint8_t *bytes = index->rlz.reference.bytes + source * hot->bits / 8;
-    __builtin_prefetch(bytes - 16);
-    __builtin_prefetch(bytes + 16);
+    lane->spot.sample = sample;
+    lane->spot.forward = min_u64(sample, 2 * length - 2 - sample);
+    want_item(hot, &index->rlz.directory, lane->spot.forward >> index->rlz.block_bits);
+    enqueue(hot, STAGE_BLOCK, lane);
+}
+
+ALWAYS_INLINE void read_block(struct hot *hot, struct lane *lane) {
+    const struct rlz *rlz = &hot->index->rlz;
+    uint64_t phrase = packed_get(&rlz->directory, lane->spot.forward >> rlz->block_bits);
+    want_item(hot, &rlz->starts, phrase);
+    want_item(hot, &rlz->copies, phrase);
+    enqueue(hot, STAGE_PHRASE, lane);
+}
+
+ALWAYS_INLINE void read_phrase(struct hot *hot, struct lane *lane) {
+    const struct suffixient *index = hot->index;
+    const unsigned word = PACKED_MAX_WIDTH / hot->bits;
+    struct spot *spot = &lane->spot;
+    struct rlz_phrase phrase = rlz_phrase(&index->rlz, hot->bits, rlz_locate(&index->rlz, spot->forward));
+    uint64_t offset = spot->forward - phrase.start;
+    spot->source = phrase.source + offset;
+    spot->back = offset < phrase.copied ? min_u64(offset + 1, word) : 0;
+    spot->ahead = min_u64(phrase.copied - offset, word);
+    const uint8_t *bytes = index->rlz.reference.bytes + spot->source * hot->bits / 8;
+    want(hot, bytes - 16);
+    want(hot, bytes + 16);
     enqueue(hot, STAGE_TEXT, lane);
 }
 
@@ -218,59 +261,80 @@ ALWAYS_INLINE void read_text(struct hot *hot, struct lane *lane) {
     for (struct lane **end = drain(hot, stage), **lane = (hot)->tails[stage]; lane < end; lane++)                      \
     step(hot, *lane)
 
-ALWAYS_INLINE void resume(struct hot *hot, struct lane *lane) {
-    begin_search(hot, lane, lane->at, lane->length);
+ALWAYS_INLINE size_t waiting(const struct hot *hot, enum stage stage) {
+    return hot->tails[stage] - hot->flight->queues[stage].lanes;
 }
 
-ALWAYS_INLINE void run(struct flight *flight, unsigned bits, keys_counter *count) {
+/*
+ * A search by the keys takes two rounds. Half of the lanes begin in each, so that the keys of one half are searched
+ * while the table entries of the other arrive. Finding a key is a loop of its own, since short loops overlap better.
+ */
+ALWAYS_INLINE void run_round(struct hot *hot) {
+    size_t ready = waiting(hot, STAGE_READY);
+    for (size_t count = min_u64(ready, (ready + waiting(hot, STAGE_KEYS)) / 2 + 1); count; count--) {
+        begin_search(hot, *--hot->tails[STAGE_READY]);
+    }
+    RUN_STAGE(hot, STAGE_BLOCK, read_block);
+    fetch_wanted(hot);
+    for (struct lane **lane = hot->flight->queues[STAGE_KEYS].lanes; lane < hot->tails[STAGE_KEYS]; lane++) {
+        find_key(hot, *lane);
+    }
+    RUN_STAGE(hot, STAGE_SAMPLE, read_sample);
+    RUN_STAGE(hot, STAGE_TEXT, read_text);
+    RUN_STAGE(hot, STAGE_PHRASE, read_phrase);
+    RUN_STAGE(hot, STAGE_KEYS, read_keys);
+    RUN_STAGE(hot, STAGE_TABLE, read_table);
+    fetch_wanted(hot);
+}
+
+ALWAYS_INLINE void run(struct flight *flight, unsigned bits, enum cpu_level level) {
     const struct suffixient *index = flight->comparer.index;
-    struct hot hot = {bits,
-                      count,
-                      flight,
-                      index,
-                      index->table,
-                      (const uint16_t *)index->keys.bytes,
-                      flight->comparer.codes,
-                      index->table_bits,
-                      index->escape,
-                      flight->min_length,
-                      {0}};
+    struct hot hot = {
+        .bits = bits,
+        .level = level,
+        .flight = flight,
+        .index = index,
+        .table = index->table,
+        .keys = (const uint16_t *)index->keys.bytes,
+        .codes = flight->comparer.codes,
+        .table_bits = index->table_bits,
+        .escape = index->escape,
+        .min_length = flight->min_length,
+        .wanted = flight->wanted,
+    };
+#pragma GCC unroll STAGE_COUNT
     for (int stage = 0; stage < STAGE_COUNT; stage++) {
         hot.tails[stage] = flight->queues[stage].lanes + flight->queues[stage].count;
     }
-    RUN_STAGE(&hot, STAGE_STEER, resume);
-    /* In this order, another stage runs between most prefetches and their reads. */
     do {
-        RUN_STAGE(&hot, STAGE_TABLE, read_table);
-        RUN_STAGE(&hot, STAGE_SAMPLE, read_sample);
-        RUN_STAGE(&hot, STAGE_KEYS, read_keys);
-        RUN_STAGE(&hot, STAGE_TEXT, read_text);
-    } while (hot.tails[STAGE_STEER] == flight->queues[STAGE_STEER].lanes);
+        run_round(&hot);
+    } while (waiting(&hot, STAGE_STEER) == 0);
+#pragma GCC unroll STAGE_COUNT
     for (int stage = 0; stage < STAGE_COUNT; stage++) {
-        flight->queues[stage].count = hot.tails[stage] - flight->queues[stage].lanes;
+        flight->queues[stage].count = waiting(&hot, stage);
     }
 }
 
-ALWAYS_INLINE void run_for_alphabet(struct flight *flight, keys_counter *count) {
+ALWAYS_INLINE void run_for_alphabet(struct flight *flight, enum cpu_level level) {
     switch (flight->comparer.index->shape.alphabet) {
     case ALPHABET_DNA:
-        run(flight, 2, count);
+        run(flight, 2, level);
         break;
     case ALPHABET_PROTEIN:
-        run(flight, 5, count);
+        run(flight, 5, level);
         break;
     default:
-        run(flight, 8, count);
+        run(flight, 8, level);
     }
 }
 
 #ifdef __x86_64__
 TARGET_AVX512 static void run_avx512(struct flight *flight) {
-    run_for_alphabet(flight, keys_count_avx512);
+    run_for_alphabet(flight, CPU_AVX512);
 }
 
 TARGET_AVX2 static void run_avx2(struct flight *flight) {
-    run_for_alphabet(flight, keys_count_avx2);
+    run_for_alphabet(flight, CPU_AVX2);
 }
 #endif
 
@@ -285,6 +349,6 @@ void stages_run(struct flight *flight) {
         break;
 #endif
     default:
-        run_for_alphabet(flight, keys_count_portable);
+        run_for_alphabet(flight, CPU_PORTABLE);
     }
 }
