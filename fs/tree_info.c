@@ -9,7 +9,7 @@ enum {
     CHECKED_BY_INFO = 256 << 20
 };
 
-static const char readme[] = "msfs: write a pattern, read its matching statistics. Each directory is an index.\n"
+static const char readme[] = "msfs: write a pattern, read its matching statistics. A directory is an index.\n"
                              "\n"
                              "  echo ACGT > INDEX/query          FASTA, FASTQ or a pattern a line; gzip is fine\n"
                              "  cat INDEX/result                 the longest match from each position\n"

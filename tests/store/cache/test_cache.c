@@ -1,19 +1,16 @@
 #include "core/minmax.h"
 #include "store/cache/spool.h"
 #include "tests/random.h"
+#include "tests/unit.h"
 
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
-#include <setjmp.h>
-#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
-
-#include <cmocka.h>
 
 enum {
     KB = 1024,
