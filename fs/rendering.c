@@ -55,7 +55,11 @@ static bool count_blocks(struct rendering *rendering, struct unpacker *unpacker,
 static bool store_plot(struct rendering *rendering, struct unpacker *unpacker, struct buffer *svg,
                        struct error *error) {
     struct plot *plot = plot_new(rendering->edition->info, error);
-    bool fine = plot != NULL;
+    if (!plot) {
+        return false;
+    }
+    plot_set_min_length(plot, rendering->min_length);
+    bool fine = true;
     for (size_t i = 0; fine && i < rendering->result->blocks; i++) {
         fine = load_next(rendering, unpacker, i, error);
         if (fine) {
