@@ -5,6 +5,7 @@
   growth   haplo against haplo-10x: time, memory, size and query time
   large    haplo-25x, past 2^32 symbols: one shard, and matches planted in its last record
   hard     texts that suit prefix-free parsing badly
+  human    estimates for 100 and 1,000 human haplotypes, as in docs/clusters.md
 
 The exit status is 1 if a target is missed. Builds that take over half a minute run once, whatever --repeats is.
 """
@@ -28,6 +29,8 @@ PLANTED_COUNT = 20
 # Long enough to hold a mix of variants that no other haplotype has.
 PLANTED_LENGTH = 100_000
 HARD_LENGTH = 20_000_000
+# A human haplotype is 310 times as long as a simulated one, and past 2^32 a position takes 5 bytes and not 4.
+HUMAN_SCALE = 310 * 5 / 4
 
 # What is measured, its value, and the most that it may be.
 Target = tuple[str, float, float]
@@ -87,7 +90,8 @@ def growth(bench: Bench, scratch: Path) -> Iterator[Target]:
     small, large = indexes = [scratch / "haplo.msx", scratch / "haplo-10x.msx"]
     builds = {}
     for index, repeats in (small, bench.repeats), (large, 1):
-        (builds[index],) = race({"": build_command(bench, bench.workload(index.stem) / "text.fa", index)}, repeats).values()
+        command = build_command(bench, bench.workload(index.stem) / "text.fa", index)
+        builds[index] = race({index.stem: command}, repeats)[index.stem]
     print_builds("Ten times the haplotypes", bench, builds)
     yield "haplo-10x: peak GB", builds[large].peak_bytes / 1e9, 2.0
     yield "haplo-10x: time over haplo's", builds[large].seconds / builds[small].seconds, 12.0
@@ -151,13 +155,42 @@ def hard(bench: Bench, scratch: Path) -> Iterator[Target]:
         index = scratch / f"{name}.msx"
         builds[index] = measure(build_command(bench, scratch / "hard.fa", index))
     print_builds("Hard texts", bench, builds)
-    baseline, *others = builds.values()
-    yield "hard texts: worst time over random text's", max(run.seconds for run in others) / baseline.seconds, 1.0
-    yield "hard texts: worst memory over random text's", max(run.peak_bytes for run in others) / baseline.peak_bytes, 1.0
+    novel, *others = builds.values()
+    yield "hard texts: worst time over random text's", max(run.seconds for run in others) / novel.seconds, 1.0
+    yield "hard texts: worst memory over random text's", max(run.peak_bytes for run in others) / novel.peak_bytes, 1.0
+
+
+def copy_records(source: Path, target: Path, count: int) -> None:
+    with source.open("rb") as lines, target.open("wb") as out:
+        for line in lines:
+            count -= line.startswith(b">")
+            if count < 0:
+                return
+            out.write(line)
+
+
+def human(bench: Bench, scratch: Path) -> Iterator[Target]:
+    """Build one shard's worth of short haplotypes, and scale it up."""
+    builds = {}
+    rows = []
+    for per_shard in 5, 20, 50:
+        copy_records(bench.workload("haplo-10x") / "text.fa", scratch / "shard.fa", per_shard)
+        index = scratch / f"{per_shard} haplotypes.msx"
+        run = builds[index] = measure(build_command(bench, scratch / "shard.fa", index))
+        job_gb = run.peak_bytes * HUMAN_SCALE / 1e9
+        job_hours = run.cpu_seconds * HUMAN_SCALE / 3600
+        shard_gb = facts(bench, index)["bytes"] * HUMAN_SCALE / 1e9
+        for haplotypes in 100, 1000:
+            shards = haplotypes // per_shard
+            rows.append([haplotypes, per_shard, shards, job_gb, job_hours, shards * job_hours, shards * shard_gb])
+    print_builds("Shards of 10 Mbp haplotypes", bench, builds)
+    header = ["haplotypes", "per shard", "shards", "GB a job", "CPU hours a job", "CPU hours in all", "index GB"]
+    print_table("Estimates for human haplotypes", header, sorted(rows))
+    yield from ()
 
 
 PARTS: dict[str, Callable[[Bench, Path], Iterator[Target]]] = {
-    part.__name__: part for part in (peers, growth, large, hard)
+    part.__name__: part for part in (peers, growth, large, hard, human)
 }
 
 
