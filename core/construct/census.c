@@ -5,6 +5,7 @@
  */
 #include "core/construct/census.h"
 
+#include "core/construct/abridged.h"
 #include "core/construct/window.h"
 #include "core/cpu.h"
 #include "core/minmax.h"
@@ -15,6 +16,7 @@
 enum {
     SLOTS = 4096,
     MOST_SAMPLES = SLOTS / 4 * 3,
+    KEPT_PERIODS = ABRIDGED_KEPT / ABRIDGED_PERIOD,
 };
 
 /** A length of 0 marks a free slot. */
@@ -28,6 +30,17 @@ struct sums {
     uint64_t windows;
     uint64_t plain;
     uint64_t weighted;
+    /** Symbols deep in stretches, which are not cut and do not count towards a phrase's length. */
+    uint64_t skipped;
+};
+
+/** A segment is hashed a period at a time, to notice stretches. */
+struct periods {
+    /** The totals before the period under way. */
+    struct sums start;
+    /** Of the last whole period, and how many in a row have equalled the one before. */
+    uint64_t hash;
+    uint64_t repeats;
 };
 
 struct level {
@@ -48,6 +61,10 @@ struct census {
     bool both_strands;
     struct window window;
     struct sums sums;
+    struct periods periods;
+    /** In all segments. */
+    uint64_t stretches;
+    uint64_t skipped;
     struct level levels[CENSUS_LEVELS];
     struct sample spare[SLOTS];
 };
@@ -105,9 +122,14 @@ static void thin(struct level *level, struct sample *spare) {
     }
 }
 
+static bool is_skipping(const struct census *census) {
+    return census->periods.repeats >= KEPT_PERIODS;
+}
+
 /** The symbols of the phrase under way, so far. */
 static uint64_t open_length(const struct census *census, const struct level *level) {
-    return census->window.seen - level->start.windows + level->after_break;
+    return census->window.seen - level->start.windows + level->after_break -
+           (census->sums.skipped - level->start.skipped);
 }
 
 static void end_phrase(struct census *census, struct level *level, bool at_break) {
@@ -132,13 +154,15 @@ static void cut(struct census *census, uint64_t hash) {
     const struct sums *sums = &census->sums;
     for (unsigned i = 0; i < CENSUS_LEVELS && hash <= window_threshold(CENSUS_LEAST_SPACING) >> i; i++) {
         end_phrase(census, &census->levels[i], false);
-        census->levels[i].start = (struct sums){sums->windows - 1, sums->plain - hash, sums->weighted - sums->plain};
+        census->levels[i].start =
+            (struct sums){sums->windows - 1, sums->plain - hash, sums->weighted - sums->plain, sums->skipped};
     }
 }
 
 /** Inlined, so that each alphabet gets a loop with constant shifts. */
 ALWAYS_INLINE void scan(struct census *census, enum alphabet alphabet, const uint8_t *letters, size_t count) {
     const struct window_shape shape = window_shape_for(alphabet);
+    uint64_t threshold = is_skipping(census) ? 0 : window_threshold(CENSUS_LEAST_SPACING);
     struct window window = census->window;
     struct sums sums = census->sums;
     size_t i = 0;
@@ -150,7 +174,7 @@ ALWAYS_INLINE void scan(struct census *census, enum alphabet alphabet, const uin
         sums.windows++;
         sums.plain += hash;
         sums.weighted += sums.plain;
-        if (window_is_trigger(&window, shape, hash, window_threshold(CENSUS_LEAST_SPACING))) {
+        if (window_is_trigger(&window, shape, hash, threshold)) {
             census->window = window;
             census->sums = sums;
             cut(census, hash);
@@ -160,11 +184,32 @@ ALWAYS_INLINE void scan(struct census *census, enum alphabet alphabet, const uin
     census->sums = sums;
 }
 
+static void end_period(struct census *census) {
+    struct periods *periods = &census->periods;
+    uint64_t hash = census->sums.weighted - periods->start.weighted - (uint64_t)ABRIDGED_PERIOD * periods->start.plain;
+    periods->repeats = hash == periods->hash ? periods->repeats + 1 : 0;
+    periods->hash = hash;
+    periods->start = census->sums;
+    census->stretches += periods->repeats == KEPT_PERIODS;
+}
+
 void census_append(struct census *census, const uint8_t *letters, size_t count) {
-    if (census->alphabet == ALPHABET_DNA) {
-        scan(census, ALPHABET_DNA, letters, count);
-    } else {
-        scan(census, census->alphabet, letters, count);
+    while (count) {
+        size_t size = min_u64(count, ABRIDGED_PERIOD - census->window.seen % ABRIDGED_PERIOD);
+        if (census->alphabet == ALPHABET_DNA) {
+            scan(census, ALPHABET_DNA, letters, size);
+        } else {
+            scan(census, census->alphabet, letters, size);
+        }
+        if (is_skipping(census)) {
+            census->sums.skipped += size;
+            census->skipped += size;
+        }
+        if (census->window.seen % ABRIDGED_PERIOD == 0) {
+            end_period(census);
+        }
+        letters += size;
+        count -= size;
     }
 }
 
@@ -178,6 +223,11 @@ void census_break(struct census *census) {
     }
     census->window = (struct window){0};
     census->sums = (struct sums){0};
+    census->periods = (struct periods){0};
+}
+
+bool census_saw_stretches(const struct census *census) {
+    return census->stretches;
 }
 
 struct forecast census_forecast(const struct census *census, unsigned level) {
@@ -188,6 +238,9 @@ struct forecast census_forecast(const struct census *census, unsigned level) {
         forecast.distinct++;
         forecast.symbols += open_length(census, known) + 1;
     }
+    /* Each stretch may have a length of its own, and any symbol that is left of it may end up in the dictionary. */
+    uint64_t stretches = min_u64(census->stretches, UINT64_C(1) << 24);
+    forecast.symbols += min_u64(census->skipped, stretches * stretches * ABRIDGED_STEP);
     unsigned strands = 1 + census->both_strands;
     return (struct forecast){forecast.phrases * strands, forecast.distinct * strands, forecast.symbols * strands};
 }

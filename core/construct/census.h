@@ -10,9 +10,9 @@ enum {
     CENSUS_LEAST_SPACING = 32,
 };
 
-/** All strands are counted. */
+/** All strands are counted, as core/construct/abridged.h leaves them. */
 struct forecast {
-    /** The length of the parse: exact. */
+    /** The length of the parse: exact, unless there are stretches to abridge. */
     uint64_t phrases;
     /** The different phrases, and the symbols in them: from a sample, with a standard error of about 3%. */
     uint64_t distinct;
@@ -30,6 +30,9 @@ void census_append(struct census *census, const uint8_t *letters, size_t count);
 
 /** End the segment under way. Does nothing if it is empty. */
 void census_break(struct census *census);
+
+/** Whether the text seems to have stretches to abridge. The forecasts count on their being abridged if so. */
+bool census_saw_stretches(const struct census *census);
 
 /** The parse at that level, were the text to end here. O(1). */
 struct forecast census_forecast(const struct census *census, unsigned level);

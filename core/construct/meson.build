@@ -1,5 +1,5 @@
 core_sources += files(
-  'census.c', 'integer_sort.c', 'parse.c', 'parse_order.c', 'prefix_free.c', 'run_stream.c', 'suffix_array.c',
-  'suffix_order.c', 'workers.c',
+  'abridged.c', 'census.c', 'integer_sort.c', 'parse.c', 'parse_order.c', 'prefix_free.c', 'run_stream.c',
+  'suffix_array.c', 'suffix_order.c', 'workers.c',
 )
 core_deps += [dependency('libdivsufsort'), dependency('libdivsufsort64'), xxhash]

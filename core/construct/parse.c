@@ -42,7 +42,7 @@ struct slot {
 };
 
 struct parser {
-    const struct text *text;
+    const struct abridged *text;
     const struct parse_plan *plan;
     const struct progress *progress;
     /** One for each worker, allocated when it first needs it. */
@@ -84,12 +84,12 @@ ALWAYS_INLINE void find_cuts(struct chunk *chunk, struct window_shape shape, uin
 
 /** The chunks start after the reversed text's first symbol. */
 static void cut_chunk(const struct parser *parser, uint64_t index, struct chunk *chunk) {
-    uint64_t total = text_total(&parser->text->shape);
+    uint64_t total = parser->text->total;
     uint64_t from = 1 + index * CHUNK;
     uint64_t to = min_u64(total, from + CHUNK);
     chunk->own = min_u64(from, LEAD_IN);
     chunk->size = chunk->own + (to - from);
-    text_read(parser->text, total - to, chunk->size, chunk->symbols);
+    abridged_read(parser->text, total - to, chunk->size, chunk->symbols);
     symbols_reverse(chunk->symbols, chunk->size);
 
     const struct window_shape shape = parser->plan->window;
@@ -217,7 +217,7 @@ static bool parse_chunk(void *context, unsigned worker, uint64_t index, struct e
     cut_chunk(parser, index, chunk);
     bool ok = turns_await(&parser->turns, index, error) && enter_chunk(parser, chunk, error);
     if (ok) {
-        progress_report(parser->progress, "parsing", index * CHUNK, text_total(&parser->text->shape));
+        progress_report(parser->progress, "parsing", index * CHUNK, parser->text->total);
     }
     return turns_pass(&parser->turns, index, ok);
 }
@@ -238,11 +238,11 @@ static bool start_parser(struct parser *parser, unsigned threads, struct error *
            extend_open_phrase(parser, &first, 1, error);
 }
 
-bool parse_text(struct parse *parse, const struct text *text, const struct parse_plan *plan,
+bool parse_text(struct parse *parse, const struct abridged *text, const struct parse_plan *plan,
                 const struct build_options *options, struct error *error) {
     *parse = (struct parse){.window_width = plan->window.width};
     struct parser parser = {text, plan, &options->progress, .turns = TURNS_INITIALIZER, .parse = parse};
-    uint64_t chunks = (text_total(&text->shape) - 1 + CHUNK - 1) / CHUNK;
+    uint64_t chunks = (text->total - 1 + CHUNK - 1) / CHUNK;
     bool ok = start_parser(&parser, options->threads, error) &&
               workers_run(options->threads, chunks, parse_chunk, &parser, error) && emit_new(&parser, error);
     for (unsigned i = 0; parser.chunks && i < options->threads; i++) {

@@ -6,9 +6,9 @@
  */
 #pragma once
 
+#include "core/construct/abridged.h"
 #include "core/construct/census.h"
 #include "core/construct/window.h"
-#include "core/engine.h"
 
 /** The limits of 32-bit ranks, less the values and the bit that the sorter needs. */
 #define PARSE_MAX_PHRASES (UINT32_MAX - UINT64_C(256))
@@ -34,7 +34,7 @@ struct parse {
 };
 
 /** The text must not be empty. Free the parse even after a failure. */
-bool parse_text(struct parse *parse, const struct text *text, const struct parse_plan *plan,
+bool parse_text(struct parse *parse, const struct abridged *text, const struct parse_plan *plan,
                 const struct build_options *options, struct error *error);
 
 void parse_free(struct parse *parse);

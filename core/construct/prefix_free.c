@@ -370,19 +370,22 @@ static bool sort_parse(struct tables *tables, const struct text_shape *shape, un
 bool prefix_free_stream(const struct text *text, const struct parse_plan *plan, const struct build_options *options,
                         suffix_run_sink *sink, void *context, struct error *error) {
     struct tables tables = {0};
-    bool ok = parse_text(&tables.parse, text, plan, options, error);
+    struct abridged abridged;
+    struct abridged_relay relay = {&abridged, sink, context, 0};
+    bool ok = abridged_init(&abridged, text, error) && parse_text(&tables.parse, &abridged, plan, options, error);
     if (ok) {
         uint64_t size = tables.parse.starts[tables.parse.distinct];
         struct run_source source = {(size + BLOCK - 1) / BLOCK, fill_block, &tables};
         progress_report(&options->progress, "sorting", 0, 0);
         ok = suffix_array_build(&tables.dictionary, tables.parse.symbols, size, options->threads, error) &&
              mark_heads(&tables, error) && sort_parse(&tables, &text->shape, options->threads, error) &&
-             run_stream(&source, options, sink, context, error);
+             run_stream(&source, options, abridged_sink, &relay, error);
     }
     parse_order_free(&tables.order);
     free(tables.heads);
     suffix_array_free(&tables.dictionary);
     parse_free(&tables.parse);
+    abridged_free(&abridged);
     return ok;
 }
 

@@ -199,15 +199,47 @@ static void the_routes_agree_on_many_tiny_segments(void **state) {
     assert_routes_agree(&fixture);
 }
 
-static void the_routes_agree_on_long_runs_of_one_base(void **state) {
+/** Periodic stretches of few patterns and of lengths that are equal, close or far apart, with little between them. */
+static struct string periodic_stretches(uint64_t seed, uint8_t *letters, size_t length) {
+    static const char *const patterns[] = {"A", "A", "T", "C", "AC", "AAAAC", "TTAGGG", "AAAAAAAAAAC"};
+    uint64_t first_pattern = random_below(&seed, 7);
+    for (size_t at = 0; at < length;) {
+        const char *pattern = patterns[first_pattern + random_below(&seed, 2)];
+        size_t size = strlen(pattern);
+        size_t phase = random_below(&seed, size);
+        size_t end = at + ABRIDGED_KEPT * (2 + random_below(&seed, 6)) / 2;
+        end += random_below(&seed, 2) * random_below(&seed, random_below(&seed, 2) ? 3 : ABRIDGED_STEP);
+        for (; at < end && at < length; at++) {
+            letters[at] = pattern[phase++ % size];
+        }
+        for (size_t between = random_below(&seed, 3); between && at < length; between--) {
+            letters[at++] = "ACGT"[random_below(&seed, 4)];
+        }
+    }
+    return (struct string){letters, length};
+}
+
+static void abridging_periodic_stretches_changes_no_run(void **state) {
     (void)state;
-    static uint8_t letters[300000];
-    memset(letters, 'A', sizeof letters);
-    letters[1000] = 'T';
-    letters[140000] = 'C';
-    struct fixture fixture;
-    set_up(&fixture, ALPHABET_DNA, true, (struct string){letters, sizeof letters}, 230000);
-    assert_routes_agree(&fixture);
+    static uint8_t letters[160000];
+    unsigned abridged_texts = 0;
+    for (uint64_t seed = 0; seed < 28; seed++) {
+        struct fixture fixture;
+        struct string text = periodic_stretches(seed, letters, sizeof letters / 2);
+        memcpy(letters + text.length, letters + seed * 700, text.length - seed * 700);
+        text.length += text.length - seed * 700;
+        set_up(&fixture, ALPHABET_DNA, seed % 4 == 0, text, seed % 3 ? sizeof letters : sizeof letters / 2);
+        struct abridged abridged;
+        struct error error;
+        assert_true(abridged_init(&abridged, &fixture.text, &error));
+        abridged_texts += abridged.gap_count > 1;
+        abridged_free(&abridged);
+        struct runs expected = routed_runs(&fixture.text, ROUTE_SUFFIX_ARRAY, 1);
+        assert_same_runs(routed_runs(&fixture.text, ROUTE_PREFIX_FREE, 2), &expected);
+        free(expected.items);
+        tear_down(&fixture);
+    }
+    assert_true(abridged_texts >= 10);
 }
 
 static void an_empty_text_has_no_runs(void **state) {
@@ -245,7 +277,10 @@ static void assert_census_foretells(struct fixture *fixture) {
         struct build_options options = {.threads = 1};
         struct parse parse;
         struct error error;
-        assert_true(parse_text(&parse, &fixture->text, &plan, &options, &error));
+        struct abridged abridged;
+        assert_true(abridged_init(&abridged, &fixture->text, &error));
+        assert_true(parse_text(&parse, &abridged, &plan, &options, &error));
+        abridged_free(&abridged);
         struct forecast forecast = census_forecast(fixture->census, level);
         uint64_t symbols = parse.starts[parse.distinct];
         assert_int_equal(forecast.phrases, parse.length);
@@ -284,6 +319,10 @@ static void the_census_foretells_the_parse(void **state) {
     assert_census_foretells(&fixture);
     set_up_generated(&fixture, 1, TEXT_RANDOM, ALPHABET_BYTES, 300000, 100000);
     assert_census_foretells(&fixture);
+    memset(letters + 100000, 'A', sizeof letters - 100000);
+    set_up(&fixture, ALPHABET_DNA, true, (struct string){letters, sizeof letters}, sizeof letters);
+    assert_true(census_forecast(fixture.census, 0).symbols < sizeof letters / 5);
+    assert_census_foretells(&fixture);
 }
 
 static uint64_t estimate(const struct fixture *fixture, enum route route) {
@@ -307,7 +346,7 @@ int main(void) {
         cmocka_unit_test(both_routes_give_the_naive_runs),
         cmocka_unit_test(the_routes_agree_across_chunks_blocks_and_threads),
         cmocka_unit_test(the_routes_agree_on_many_tiny_segments),
-        cmocka_unit_test(the_routes_agree_on_long_runs_of_one_base),
+        cmocka_unit_test(abridging_periodic_stretches_changes_no_run),
         cmocka_unit_test(an_empty_text_has_no_runs),
         cmocka_unit_test(an_error_from_the_sink_ends_the_stream),
         cmocka_unit_test(the_census_foretells_the_parse),
