@@ -1,4 +1,5 @@
 subdir('msfs')
+subdir('workflow')
 
 prefix = get_option('prefix')
 datadir = get_option('datadir')
