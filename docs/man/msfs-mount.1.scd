@@ -65,8 +65,8 @@ For all users of a machine, add a line to _/etc/fstab_:
 /srv/indexes /mnt/ms fuse.msfs allow_other,nofail,state=/var/lib/msfs 0 0
 ```
 
-*mount*(8) then runs *msfs* from root's PATH. For one installed elsewhere, give
-its path in the first field, with the type *fuse*:
+*mount*(8) ignores PATH, and finds *msfs* in _/usr/local/bin_ or _/usr/bin_. For
+one installed elsewhere, give its path in the first field, with the type *fuse*:
 
 ```
 /opt/bin/msfs#/srv/indexes /mnt/ms fuse allow_other,nofail 0 0

@@ -19,8 +19,8 @@ msfs - exact matching statistics on large repetitive texts
 *msfs* indexes a text, which is a list of named records, and searches patterns
 in it. A pattern's matching statistics (MS) give, for each of its positions, the
 length of the longest stretch from there that occurs in the text. A maximal
-exact match (MEM) is a stretch of the pattern that occurs in the text, and does
-not once it is extended to the left or to the right. No match crosses from one
+exact match (MEM) is a stretch of the pattern that occurs in the text, but would
+not if it were extended to the left or to the right. No match crosses from one
 record to the next.
 
 An _INDEX_ is a file _NAME.msx_, or a directory of such files, called shards,
@@ -101,6 +101,7 @@ and FUSE is not needed.
 *--min-length* _L_
 	Leave MEMs shorter than _L_ out of *mems.bed* and *mems.paf*, and out of
 	what *gaps.bed* and *summary.tsv* count as covered. The default is 1.
+	Above 1, it also sets what *plot.svg* marks as novel.
 
 *--engine* _E_
 	Search with *suffixient*, *grid*, *skyline* or *ball*. The default is the
@@ -119,34 +120,18 @@ Describe an index, without reading all of it.
 *--json*
 	Print one JSON object, with the keys below.
 
-[[ *length*
-:[ symbols in the records, on one strand
-|  *records*
-:  how many records there are
-|  *alphabet*
-:  dna, protein or bytes
-|  *strands*
-:  1 or 2
-|  *engines*
-:  the engines that all shards have
-|  *bytes*
-:  the size on disk
-|  *format*
-:  the version of the file format
-|  *shards*
-:  how many shards there are
-|  *r*
-:  BWT runs of the reversed text
-|  *chi*
-:  the size of a smallest suffixient set
-|  *delta*
-:  the substring complexity
-|  *z*
-:  LZ77 phrases
-|  *sections*
-:  the size of each part
-|  *inputs*
-:  the files that were indexed
+- *length*: the symbols in the records, on one strand
+- *records*, *shards*, *strands*: how many there are
+- *alphabet*: dna, protein or bytes
+- *engines*: those that all shards have
+- *bytes*: the size on disk
+- *format*: the version of the file format
+- *r*: the runs in the BWT of the reversed text
+- *chi*: the size of a smallest suffixient set
+- *delta*: the substring complexity
+- *z*: the LZ77 phrases
+- *sections*: the size of each part
+- *inputs*: the files that were indexed
 
 *r* and *chi* come with *suffixient*, and *delta* and *z* with the other
 engines. A sharded index has none of the four.
