@@ -1,5 +1,6 @@
 fuzz_targets = {
   'reader': {'sources': ['reader.c'], 'deps': transcript},
+  'index': {'sources': ['index.c', 'damage.c', '../random.c'], 'deps': store},
   'path': {'sources': ['path.c', '../../fs/path_options.c'], 'deps': store},
 }
 
