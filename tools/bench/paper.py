@@ -12,6 +12,7 @@ The plots need matplotlib. The exit status is 1 if a target is missed.
 
 import filecmp
 import functools
+import importlib
 import itertools
 import json
 import math
@@ -76,11 +77,10 @@ def verdict(met: bool) -> str:
 
 
 def draw(path: Path, panels: Sequence[Panel], x_label: str, y_label: str) -> None:
-    import matplotlib  # type: ignore[import, unused-ignore]
-    from matplotlib.figure import Figure  # type: ignore[import, unused-ignore]
-
+    # Imported by name, since only the plots need it and only some of its versions have types.
+    matplotlib = importlib.import_module("matplotlib")
     matplotlib.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "msfs", "font.size": 9})
-    figure = Figure(figsize=(9, 3.6), layout="constrained")
+    figure = importlib.import_module("matplotlib.figure").Figure(figsize=(9, 3.6), layout="constrained")
     for axes, panel in zip(figure.subplots(1, len(panels), sharey=True), panels):
         for name, values in panel.series.items():
             colour, style = STYLES[name]
@@ -180,8 +180,10 @@ class Study:
                 self.answer(workload, engine, patterns)
             right = self.ms_file(workload, "suffixient", patterns)
             wrong = [e for e in PAPERS if not filecmp.cmp(right, self.ms_file(workload, e, patterns), shallow=False)]
-            rows.append([workload, patterns.name, count_bases(patterns), "; ".join(wrong) or "none", verdict(not wrong)])
-        print_table("Equality with the default engine", ["text", "query", "bases", "engines that differ", "target"], rows)
+            differing = "; ".join(wrong) or "none"
+            rows.append([workload, patterns.name, count_bases(patterns), differing, verdict(not wrong)])
+        header = ["text", "query", "bases", "engines that differ", "target"]
+        print_table("Equality with the default engine", header, rows)
         return rows
 
     def space_panel(self, title: str, records: Sequence[bytes], counts: Sequence[int]) -> Panel:
