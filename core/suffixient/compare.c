@@ -8,12 +8,16 @@ enum {
     LONG_COMPARISON = 256
 };
 
+static unsigned code_at(const struct comparer *comparer, uint64_t at) {
+    const struct packed *reference = &comparer->index->rlz.reference;
+    return bits_from(comparer->codes, at * reference->width) & reference->mask;
+}
+
 /* Go on from `done` symbols that are known to agree. */
 static struct agreement resume_left(const struct comparer *comparer, uint64_t sample, uint64_t at, uint64_t done,
                                     uint64_t most) {
     const struct rlz *rlz = &comparer->index->rlz;
     uint64_t length = comparer->index->shape.length;
-    unsigned bits = rlz->reference.width;
     bool reverse = sample >= length;
     struct rlz_match match =
         reverse ? rlz_match_forward(rlz, 2 * length - 2 - sample + done, comparer->codes, comparer->mirror - at + done,
@@ -23,8 +27,7 @@ static struct agreement resume_left(const struct comparer *comparer, uint64_t sa
     if (done == most || match.symbol == BREAK) {
         return (struct agreement){done, true};
     }
-    unsigned code = bits_from(comparer->codes, (at - done) * bits) & rlz->reference.mask;
-    return (struct agreement){done, (reverse ? 3 - match.symbol : match.symbol) < code};
+    return (struct agreement){done, (reverse ? 3 - match.symbol : match.symbol) < code_at(comparer, at - done)};
 }
 
 /*
@@ -32,15 +35,16 @@ static struct agreement resume_left(const struct comparer *comparer, uint64_t sa
  * comparison. What they share is a fact about the text alone, so it holds for any pattern and changes no answer.
  */
 struct agreement compare_left(struct comparer *comparer, uint64_t sample, uint64_t at, uint64_t held, uint64_t most) {
-    struct agreement agreement = resume_left(comparer, sample, at, 0, min_u64(most, LONG_COMPARISON));
-    if (agreement.length < LONG_COMPARISON) {
-        return agreement;
+    if (most <= LONG_COMPARISON) {
+        return resume_left(comparer, sample, at, 0, most);
     }
     struct memo *memo =
         &comparer->memos[(held * 0x9e3779b97f4a7c15U ^ sample) * 0xd6e8feb86659fd93U >> (64 - MEMO_BITS)];
-    uint64_t known = memo->held == held && memo->sample == sample ? memo->length : 0;
-    agreement = resume_left(comparer, sample, at, min_u64(most, max_u64(known + 1, LONG_COMPARISON)), most);
-    *memo = (struct memo){held, sample, max_u64(known, agreement.length - 1)};
+    bool known = memo->held == held && memo->sample == sample && memo->code == code_at(comparer, at);
+    struct agreement agreement = resume_left(comparer, sample, at, known ? min_u64(memo->length, most) : 0, most);
+    if (agreement.length > (known ? memo->length : LONG_COMPARISON)) {
+        *memo = (struct memo){held, sample, agreement.length, code_at(comparer, at)};
+    }
     return agreement;
 }
 

@@ -12,11 +12,12 @@ struct comparer {
     /** The batch's codes, packed, and with both strands their reverse complement: letter i mirrors `mirror - i`. */
     const uint8_t *codes;
     uint64_t mirror;
-    /** The text before `held` and the text before `sample` agree for at least `length` symbols. */
+    /** The text before `held`, and then `code`, ends as the text up to `sample` does for at least `length` symbols. */
     struct memo {
         uint64_t held;
         uint64_t sample;
-        uint64_t length;
+        uint32_t length;
+        uint32_t code;
     } memos[1 << MEMO_BITS];
 };
 
