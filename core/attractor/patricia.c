@@ -19,7 +19,7 @@ static uint64_t find_child(const struct patricia *tree, uint64_t first, uint64_t
     /* Which child it is cannot be predicted, so look at all four without a branch. Sections are padded. */
     uint64_t found = end;
     for (uint64_t node = first; node < first + 4; node++) {
-        found = (packed_get(&tree->labels, node) == code) & (node < limit) ? node : found;
+        found = ((packed_get(&tree->labels, node) == code) & (node < limit)) ? node : found;
     }
     return found;
 }
