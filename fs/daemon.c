@@ -15,6 +15,9 @@
 #include <string.h>
 #include <unistd.h>
 
+/** Loading an index cannot be cancelled, nor can one batch of a slow engine, and the next mount waits for this one. */
+static const double LAST_WAIT_SECONDS = 2;
+
 static bool prepare_mountpoint(struct fs *fs, const char *given, struct error *error) {
     const char *path = fs->settings.mountpoint = path_resolve(given, false, error);
     if (!path) {
@@ -168,11 +171,19 @@ static void remove_queries(struct map *queries) {
     }
 }
 
+static bool await_tasks(struct fs *fs) {
+    double deadline = fs_seconds() + LAST_WAIT_SECONDS;
+    fs_lock(fs);
+    while (fs->task_threads > 0 && fs_seconds() < deadline) {
+        fs_wait(fs, &fs->changed, deadline - fs_seconds());
+    }
+    bool ended = fs->task_threads == 0;
+    fs_unlock(fs);
+    return ended;
+}
+
 static void free_contents(struct fs *fs) {
     fs_lock(fs);
-    while (fs->task_threads > 0) {
-        pthread_cond_wait(&fs->changed, &fs->lock);
-    }
     operations_close_handles(fs);
     nodes_sweep(fs, true);
     for (struct volume *volume; (volume = map_any(&fs->volumes));) {
@@ -188,6 +199,10 @@ void daemon_close(struct fs *fs) {
     stop(fs);
     if (fs->session) {
         fuse_session_unmount(fs->session);
+    }
+    if (!await_tasks(fs)) {
+        state_empty_scratch(&fs->state);
+        return;
     }
     free_contents(fs);
     cache_free(fs->cache);

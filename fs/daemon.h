@@ -14,5 +14,5 @@ bool daemon_mount(struct fs *fs, struct error *error);
 /** Answer until the mount is unmounted, or SIGTERM, SIGINT or SIGHUP comes. */
 bool daemon_serve(struct fs *fs, struct error *error);
 
-/** Unmount if need be, and free everything. */
+/** Unmount if need be, and free everything, unless some work will not end soon. The process should then exit. */
 void daemon_close(struct fs *fs);

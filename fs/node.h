@@ -27,6 +27,8 @@ struct attributes {
 /** An open file or directory. */
 struct handle {
     uint64_t id;
+    /** The kernel's, and those of reads that go on after their answer. */
+    unsigned references;
     struct node *node;
     int flags;
     /** For `open` to set: whether to bypass the page cache, and whether what it holds is still good. */
@@ -60,6 +62,8 @@ struct node_type {
     int (*open)(const struct call *call, struct handle *handle);
     /** Lower *size at the end of the file. */
     int (*read)(struct handle *handle, uint64_t offset, size_t *size, uint8_t *out);
+    /** Called once a read has been answered. */
+    void (*read_ahead)(struct handle *handle);
     int (*write)(struct handle *handle, uint64_t offset, const void *bytes, size_t size);
     int (*sync)(struct node *node);
     void (*close)(struct handle *handle);

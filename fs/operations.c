@@ -141,6 +141,9 @@ static void free_handle(struct fs *fs, struct handle *handle) {
 }
 
 static void close_handle(struct fs *fs, struct handle *handle) {
+    if (--handle->references > 0) {
+        return;
+    }
     if (handle->node->type->close) {
         handle->node->type->close(handle);
     }
@@ -153,7 +156,7 @@ static int open_handle(const struct call *call, struct node *node, struct fuse_f
     }
     struct handle *handle = malloc(sizeof *handle);
     if (handle) {
-        *handle = (struct handle){.id = ++call->fs->handles_made, .node = node, .flags = file->flags};
+        *handle = (struct handle){.id = ++call->fs->handles_made, .references = 1, .node = node, .flags = file->flags};
     }
     if (!handle || !map_insert(&call->fs->handles, handle)) {
         free(handle);
@@ -236,10 +239,18 @@ static void on_read(fuse_req_t request, fuse_ino_t id, size_t size, off_t offset
     const struct node_type *type = handle->node->type;
     int code = !bytes ? ENOMEM : S_ISDIR(type->mode) && (offset == 0 || !handle->text.data) ? list(&call, handle) : 0;
     code = code ? code : (type->read ? type->read : read_text)(handle, offset, &size, bytes);
+    bool goes_on = code == 0 && type->read_ahead && offset > 0;
+    handle->references += goes_on;
     if (leave(&call, NULL, code)) {
         fuse_reply_buf(request, (const char *)bytes, size);
     }
     free(bytes);
+    if (goes_on) {
+        fs_lock(call.fs);
+        type->read_ahead(handle);
+        close_handle(call.fs, handle);
+        fs_unlock(call.fs);
+    }
 }
 
 static void on_write(fuse_req_t request, fuse_ino_t id, const char *bytes, size_t size, off_t offset,

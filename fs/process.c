@@ -12,12 +12,15 @@
 enum {
     FIELD_STATE = 3,
     FIELD_PARENT = 4,
+    FIELD_FLAGS = 9,
     FIELD_THREADS = 20,
     FIELD_START = 22,
     FIELD_EXIT_SIGNAL = 38,
 };
 
 enum {
+    /** The kernel's PF_EXITING, which it sets before it lets pthread_join or wait return. */
+    FLAG_EXITING = 4,
     STAT_SIZE = 1280,
     /** A user in very many groups has a long status. */
     STATUS_SIZE = 16384,
@@ -57,7 +60,7 @@ static bool read_stat(pid_t id, struct process_stat *stat) {
         fields[field] = ++cursor;
     }
     stat->main_thread = *fields[FIELD_EXIT_SIGNAL] != '-';
-    stat->running = (*fields[FIELD_STATE] != 'Z' && *fields[FIELD_STATE] != 'X') ||
+    stat->running = !(strtoul(fields[FIELD_FLAGS], NULL, 10) & FLAG_EXITING) ||
                     (stat->main_thread && strtol(fields[FIELD_THREADS], NULL, 10) > 1);
     stat->parent = (pid_t)strtol(fields[FIELD_PARENT], NULL, 10);
     stat->start = strtoull(fields[FIELD_START], NULL, 10);

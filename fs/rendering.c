@@ -30,25 +30,30 @@ static bool load_next(struct rendering *rendering, struct unpacker *unpacker, si
                      : unpacker_load(unpacker, rendering->result, block, error);
 }
 
+bool rendering_add_block(struct rendering *rendering, const struct view_state *state, uint64_t size,
+                         struct error *error) {
+    if (!array_reserve(rendering->checkpoints, rendering->capacity, rendering->count + 1, error)) {
+        return false;
+    }
+    rendering->checkpoints[rendering->count++] = (struct checkpoint){.offset = rendering->size, .state = *state};
+    rendering->size += size;
+    return true;
+}
+
 static bool count_blocks(struct rendering *rendering, struct unpacker *unpacker, struct buffer *scratch,
                          struct error *error) {
-    size_t blocks = rendering->result->blocks;
     struct view view = rendering_view(rendering, rendering->edition);
-    if (!rendering->checkpoints && !(rendering->checkpoints = calloc(blocks + 1, sizeof *rendering->checkpoints))) {
-        return error_memory(error);
-    }
-    for (size_t i = 0; i < blocks; i++) {
-        struct checkpoint checkpoint = rendering->checkpoints[i];
+    struct view_state state = {0};
+    rendering->count = rendering->size = 0;
+    while (rendering->count < rendering->result->blocks) {
         uint64_t size = 0;
-        if (!load_next(rendering, unpacker, i, error) ||
-            !view_size(&view, &checkpoint.state, &unpacker->storage.block, scratch, &size, error)) {
+        if (!load_next(rendering, unpacker, rendering->count, error) ||
+            !view_size(&view, &state, &unpacker->storage.block, scratch, &size, error) ||
+            !rendering_add_block(rendering, &state, size, error)) {
             return false;
         }
-        view_advance(&view, &checkpoint.state, &unpacker->storage.block);
-        checkpoint.offset += size;
-        rendering->checkpoints[i + 1] = checkpoint;
+        view_advance(&view, &state, &unpacker->storage.block);
     }
-    rendering->size = rendering->checkpoints[blocks].offset;
     return true;
 }
 
@@ -95,7 +100,7 @@ static void end_count(struct task *task) {
 
 static const struct task_type counting = {.work = count, .release = end_count};
 
-static struct rendering *find_or_add(struct result *result, enum view_id view, uint32_t min_length) {
+struct rendering *rendering_of(struct result *result, enum view_id view, uint32_t min_length) {
     struct rendering *rendering = result->renderings;
     while (rendering && (rendering->view != view || rendering->min_length != min_length)) {
         rendering = rendering->next;
@@ -109,13 +114,8 @@ static struct rendering *find_or_add(struct result *result, enum view_id view, u
     return rendering;
 }
 
-int rendering_get(struct result *result, struct edition *edition, enum view_id view, uint32_t min_length,
-                  const struct call *call, struct rendering **found) {
-    struct rendering *rendering = find_or_add(result, view, min_length);
-    if (!rendering) {
-        return ENOMEM;
-    }
-    *found = rendering;
+int rendering_count(struct rendering *rendering, struct edition *edition, const struct call *call) {
+    struct result *result = rendering->result;
     struct task *task = &rendering->counting;
     int code;
     do {

@@ -22,15 +22,23 @@ struct rendering {
     /** While it is being counted. */
     struct edition *edition;
     uint64_t size;
-    /** One for each block, and one for the end. */
+    /** One for each block. */
     struct checkpoint *checkpoints;
+    size_t count;
+    size_t capacity;
     /** plot.svg alone is stored, as this chunk of the result's entry. */
     size_t plot_chunk;
 };
 
-/** Find or count a view of a finished result that is pinned. `edition` is the one that it came from. Unlocks. */
-int rendering_get(struct result *result, struct edition *edition, enum view_id view, uint32_t min_length,
-                  const struct call *call, struct rendering **rendering);
+/** Find or add a view of a result. NULL for want of memory. */
+struct rendering *rendering_of(struct result *result, enum view_id view, uint32_t min_length);
+
+/** Count it, unless that is done. The result must be finished and pinned, and come from `edition`. Unlocks. */
+int rendering_count(struct rendering *rendering, struct edition *edition, const struct call *call);
+
+/** For whoever is counting: the next block starts in this state, and prints so many bytes. It needs no lock. */
+bool rendering_add_block(struct rendering *rendering, const struct view_state *state, uint64_t size,
+                         struct error *error);
 
 /** Free a result's list. */
 void renderings_free(struct rendering *first);

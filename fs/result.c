@@ -17,13 +17,39 @@ enum {
 
 static const double QUEUE_POLL_SECONDS = 0.05;
 
+/** The pieces of a long pattern come here in order. Each takes the rider's state with it in the turn's second buffer.
+ */
+static bool hand_on_state(void *context, const struct block *block, struct query_turn *turn, struct error *error) {
+    struct result *result = context;
+    struct buffer *state = &query_turn_buffers(turn)[1];
+    state->size = 0;
+    if (!buffer_append(state, &result->rider_state, sizeof result->rider_state, error)) {
+        return false;
+    }
+    struct view view = rendering_view(result->rider, result->edition);
+    view_advance(&view, &result->rider_state, block);
+    return true;
+}
+
 static bool store_block(void *context, const struct block *block, struct query_turn *turn, struct error *error) {
     struct result *result = context;
     struct buffer *buffers = query_turn_buffers(turn);
+    struct view_state state = {0};
+    uint64_t size = 0;
+    if (result->rider) {
+        struct view view = rendering_view(result->rider, result->edition);
+        if (block->pieces[0].from > 0) {
+            memcpy(&state, buffers[1].data, sizeof state);
+        }
+        if (!view_size(&view, &state, block, &buffers[0], &size, error)) {
+            return false;
+        }
+    }
     buffers[0].size = 0;
     if (!block_pack(block, &buffers[0], error) ||
         !cache_compress(buffers[0].data, buffers[0].size, &buffers[1], error) || !query_turn_wait(turn, error) ||
-        !cache_add(result->entry, &buffers[1], NULL, error)) {
+        !cache_add(result->entry, &buffers[1], NULL, error) ||
+        (result->rider && !rendering_add_block(result->rider, &state, size, error))) {
         return false;
     }
     fs_lock(result->search.fs);
@@ -63,7 +89,8 @@ static bool run_pipeline(struct result *result, struct error *error) {
         .warn = note_warning,
         .warn_context = result,
     };
-    struct query_consumer consumer = {.consume = store_block, .context = result};
+    struct query_consumer consumer = {
+        .prepare = result->rider ? hand_on_state : NULL, .consume = store_block, .context = result};
     struct source source = snapshot_source(&result->snapshot);
     struct query_pool *pool = result->edition->parts[result->key.engine].pool;
     result->phase = NULL;
@@ -108,6 +135,9 @@ static void end_search(struct task *task) {
     result->edition = NULL;
     if (task->state == TASK_DONE) {
         cache_unpin(result->entry);
+        if (result->rider) {
+            result->rider->counting.state = TASK_DONE;
+        }
     } else {
         cache_entry_free(result->entry);
         result->entry = NULL;
@@ -197,8 +227,9 @@ struct result *result_new(struct query *query, struct search_key key) {
     return result;
 }
 
-void result_start(struct result *result, const struct call *call) {
+void result_start(struct result *result, struct rendering *rider, const struct call *call) {
     if (result->search.state == TASK_IDLE) {
+        result->rider = rider && rider->view != VIEW_PLOT ? rider : NULL;
         task_start(&result_ref(result)->search, is_tiny(result) ? call : NULL);
     }
 }

@@ -5,6 +5,7 @@
 #pragma once
 
 #include "fs/query.h"
+#include "store/views/view.h"
 
 struct search_key {
     enum engine_id engine;
@@ -26,6 +27,9 @@ struct result {
     /* While the search runs. */
     struct snapshot snapshot;
     struct edition *edition;
+    /** A view that is counted along the way, on all the search's threads, which spares it a pass. May be NULL. */
+    struct rendering *rider;
+    struct view_state rider_state;
     const char *phase;
     uint64_t bytes_done;
 
@@ -50,8 +54,8 @@ struct result *result_find(struct query *query, struct search_key key, bool retr
  */
 struct result *result_new(struct query *query, struct search_key key);
 
-/** Start the search if it is new. If `call` is not NULL and the query is tiny, it is done on the spot. Unlocks. */
-void result_start(struct result *result, const struct call *call);
+/** Start the search if it is new. `rider` and `call`, whose thread does a tiny search itself, may be NULL. Unlocks. */
+void result_start(struct result *result, struct rendering *rider, const struct call *call);
 
 static inline struct result *result_ref(struct result *result) {
     result->references++;

@@ -84,7 +84,7 @@ static int open_subdirectory(int parent, const char *name) {
 }
 
 /** The user may have named a directory that holds other things, so remove only names that a mount makes. */
-static void empty_scratch(const struct state *state) {
+void state_empty_scratch(const struct state *state) {
     DIR *directory = opendir(state->scratch_path);
     if (!directory) {
         return;
@@ -125,7 +125,7 @@ static bool open_parts(struct state *state, int directory, const char *path, con
         return false;
     }
     fsync(directory);
-    empty_scratch(state);
+    state_empty_scratch(state);
     return true;
 }
 
@@ -142,7 +142,7 @@ bool state_open(struct state *state, const char *path, const char *mountpoint, s
 
 void state_close(struct state *state) {
     if (state->scratch_path) {
-        empty_scratch(state);
+        state_empty_scratch(state);
     }
     const int descriptors[] = {state->scratch, state->queries, state->lock};
     for (size_t i = 0; i < sizeof descriptors / sizeof *descriptors; i++) {

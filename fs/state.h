@@ -25,4 +25,6 @@ char *state_default_path(const char *source, struct error *error);
 /** Make the directory if need be, and lock it. Call state_close even after a failure. */
 bool state_open(struct state *state, const char *path, const char *mountpoint, struct error *error);
 
+void state_empty_scratch(const struct state *state);
+
 void state_close(struct state *state);

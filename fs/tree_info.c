@@ -11,7 +11,7 @@ enum {
 
 static const char readme[] = "msfs: write a pattern, read its matching statistics. A directory is an index.\n"
                              "\n"
-                             "  echo ACGT > INDEX/query          FASTA, FASTQ or a pattern a line; gzip is fine\n"
+                             "  echo ACGT > INDEX/query          FASTA, FASTQ or a pattern a line; or gzip\n"
                              "  cat INDEX/result                 the longest match from each position\n"
                              "  ls INDEX/last/                   every view: mems.bed, gaps.bed, plot.svg...\n"
                              "  cat INDEX/last/status            running, ok or error, and the cause\n"

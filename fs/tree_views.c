@@ -62,8 +62,8 @@ static void claim_release(struct claim *claim) {
     *claim = (struct claim){0};
 }
 
-/** Bind the node if need be, and find or start its search. ESTALE if its versions are no longer at hand. Unlocks. */
-static int claim_result(const struct call *call, struct node *node, struct claim *claim) {
+/** Bind the node if need be, and find or add its result. ESTALE if its versions are no longer at hand. Unlocks. */
+static int claim_result(struct node *node, struct claim *claim) {
     struct query *query = steady_query(node);
     struct edition *edition = node->volume->edition;
     if (query && !node->version) {
@@ -91,8 +91,14 @@ static int claim_result(const struct call *call, struct node *node, struct claim
     }
     result_unref(node->result);
     node->result = result_ref(claim->result);
-    result_start(claim->result, call);
     return 0;
+}
+
+/** Unlocks. */
+static int await_search(const struct call *call, const struct node *node, struct claim *claim) {
+    claim->rendering = rendering_of(claim->result, node->item, node->options.min_length);
+    result_start(claim->result, claim->rendering, call);
+    return claim->rendering ? task_wait(&claim->result->search, (struct patience){.call = call}) : ENOMEM;
 }
 
 /** Wait until the view is counted. Whatever this returns, call claim_release. Unlocks. */
@@ -100,8 +106,8 @@ static int claim_view(const struct call *call, struct node *node, struct claim *
     int code;
     do {
         claim_release(claim);
-        code = claim_result(call, node, claim);
-        code = code ? code : task_wait(&claim->result->search, (struct patience){.call = call});
+        code = claim_result(node, claim);
+        code = code ? code : await_search(call, node, claim);
         if (code == 0) {
             claim->pinned = cache_pin(claim->result->entry);
             code = claim->pinned ? 0 : ECANCELED;
@@ -110,7 +116,7 @@ static int claim_view(const struct call *call, struct node *node, struct claim *
     if (code) {
         return code == ECANCELED ? EINTR : code;
     }
-    code = rendering_get(claim->result, claim->edition, node->item, node->options.min_length, call, &claim->rendering);
+    code = rendering_count(claim->rendering, claim->edition, call);
     if (code == 0) {
         node->size = claim->rendering->size;
         node->sized = true;
@@ -169,6 +175,12 @@ static int read_view(struct handle *handle, uint64_t offset, size_t *size, uint8
     return read ? 0 : error.code;
 }
 
+static void read_view_ahead(struct handle *handle) {
+    fs_unlock(handle->node->fs);
+    view_reader_print_ahead(handle->reader);
+    fs_lock(handle->node->fs);
+}
+
 static void close_view(struct handle *handle) {
     view_reader_free(handle->reader);
 }
@@ -178,6 +190,7 @@ static const struct node_type view_type = {
     .stat = stat_view,
     .open = open_view,
     .read = read_view,
+    .read_ahead = read_view_ahead,
     .close = close_view,
 };
 
@@ -237,7 +250,7 @@ static int open_status(const struct call *call, struct handle *handle) {
     }
     bool fresh = result->search.state == TASK_IDLE;
     result->search.background = true;
-    result_start(result, NULL);
+    result_start(result, NULL, NULL);
     if (fresh) {
         task_wait(&result->search, (struct patience){.call = call, .seconds = STATUS_SECONDS});
     }

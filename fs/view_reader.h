@@ -12,3 +12,6 @@ void view_reader_free(struct view_reader *reader);
 
 /** Copy bytes that the view has. */
 bool view_reader_read(struct view_reader *reader, uint64_t offset, size_t size, uint8_t *out, struct error *error);
+
+/** If the view is being read straight through, print a block that will soon be wanted. Several threads may call it. */
+void view_reader_print_ahead(struct view_reader *reader);

@@ -27,6 +27,9 @@
 enum {
     /** The fastest level that has entropy coding, without which DNA hardly shrinks. */
     LEVEL = 1,
+    /** DNA is full of short repeats that are chance. Missing them halves the time, and the output is no larger. */
+    LEAST_MATCH = 7,
+    HASH_BITS = 8,
     /** Setting up zstd costs more than a shorter chunk is worth. */
     LEAST_TO_COMPRESS = 512,
     /** What a chunk in memory costs beyond its bytes. */
@@ -263,7 +266,15 @@ bool cache_compress(const void *bytes, size_t size, struct buffer *chunk, struct
     if (!buffer_reserve(chunk, bound, error)) {
         return false;
     }
-    size_t packed = ZSTD_compress(chunk->data + 1, bound, bytes, size, LEVEL);
+    ZSTD_CCtx *context = ZSTD_createCCtx();
+    if (!context) {
+        return error_memory(error);
+    }
+    ZSTD_CCtx_setParameter(context, ZSTD_c_compressionLevel, LEVEL);
+    ZSTD_CCtx_setParameter(context, ZSTD_c_minMatch, LEAST_MATCH);
+    ZSTD_CCtx_setParameter(context, ZSTD_c_hashLog, HASH_BITS);
+    size_t packed = ZSTD_compress2(context, chunk->data + 1, bound, bytes, size);
+    ZSTD_freeCCtx(context);
     if (ZSTD_isError(packed)) {
         return error_set(error, ENOMEM, "cannot compress: %s", ZSTD_getErrorName(packed));
     }

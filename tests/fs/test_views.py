@@ -50,7 +50,8 @@ def test_a_result_of_many_blocks_reads_the_same_at_any_offset(msfs, source, star
     query = (reads(4, 4000) + f">long\n{CHR1 * 500}\n>empty\n").encode()
     (dna / "query").write_bytes(gzip.compress(query, 1))
     generator = random.Random(5)
-    for view in VIEWS:
+    # The first view is counted during the search, and the others afterwards.
+    for view in sorted(VIEWS, key=lambda view: view != "summary.tsv"):
         printed = msfs("query", "--view", view, source / "dna.msx", input=query)
         with open(dna / "last" / view, "rb", buffering=0) as file:
             assert file.seek(0, os.SEEK_END) == len(printed)

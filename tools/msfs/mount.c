@@ -4,6 +4,7 @@
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <malloc.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <sys/resource.h>
@@ -55,6 +56,10 @@ static void prepare_process(void) {
     }
     /* Under `ulimit -f`, fail the write and not the daemon. */
     signal(SIGXFSZ, SIG_IGN);
+#ifdef M_ARENA_MAX
+    /* Requests move from thread to thread, and each of glibc's arenas would keep the memory of its busiest moment. */
+    mallopt(M_ARENA_MAX, 1);
+#endif
 }
 
 /** `ready` is the pipe to a waiting parent, or -1 to stay in the foreground. */
