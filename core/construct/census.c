@@ -53,6 +53,8 @@ struct level {
     unsigned sample_count;
     /** For the forward strand. */
     struct forecast forecast;
+    /** The sum of the different phrases' squared lengths. */
+    double squares;
     struct sample samples[SLOTS];
 };
 
@@ -108,6 +110,7 @@ static void offer(struct level *level, struct sample sample) {
     level->sample_count++;
     uint64_t stands_for = max_u64(sample.length, level->sure_length);
     level->forecast.symbols += stands_for;
+    level->squares += (double)stands_for * (double)sample.length;
     level->forecast.distinct += (stands_for + sample.length / 2) / sample.length;
 }
 
@@ -117,6 +120,7 @@ static void thin(struct level *level, struct sample *spare) {
     level->sure_length *= 2;
     level->sample_count = 0;
     level->forecast.symbols = level->forecast.distinct = 0;
+    level->squares = 0;
     for (size_t slot = 0; slot < SLOTS; slot++) {
         offer(level, spare[slot]);
     }
@@ -232,15 +236,17 @@ bool census_saw_stretches(const struct census *census) {
 
 struct forecast census_forecast(const struct census *census, unsigned level) {
     const struct level *known = &census->levels[level];
-    struct forecast forecast = known->forecast;
-    if (census->window.seen) {
-        forecast.phrases++;
-        forecast.distinct++;
-        forecast.symbols += open_length(census, known) + 1;
-    }
-    /* Each stretch may have a length of its own, and any symbol that is left of it may end up in the dictionary. */
+    bool open = census->window.seen;
+    /* Each stretch may have a length of its own, and all that is left of them may end up in one phrase. */
     uint64_t stretches = min_u64(census->stretches, UINT64_C(1) << 24);
-    forecast.symbols += min_u64(census->skipped, stretches * stretches * ABRIDGED_STEP);
+    uint64_t unsampled =
+        (open ? open_length(census, known) + 1 : 0) + min_u64(census->skipped, stretches * stretches * ABRIDGED_STEP);
+    uint64_t symbols = known->forecast.symbols + unsampled;
     unsigned strands = 1 + census->both_strands;
-    return (struct forecast){forecast.phrases * strands, forecast.distinct * strands, forecast.symbols * strands};
+    return (struct forecast){
+        .phrases = (known->forecast.phrases + open) * strands,
+        .distinct = (known->forecast.distinct + open) * strands,
+        .symbols = symbols * strands,
+        .typical = (uint64_t)((known->squares + (double)unsampled * (double)unsampled) / (double)max_u64(symbols, 1)),
+    };
 }

@@ -17,6 +17,8 @@ struct forecast {
     /** The different phrases, and the symbols in them: from a sample, with a standard error of about 3%. */
     uint64_t distinct;
     uint64_t symbols;
+    /** The length of the phrase around one of those symbols, on average. */
+    uint64_t typical;
 };
 
 struct census;

@@ -17,6 +17,8 @@
 struct parse_plan {
     struct window_shape window;
     unsigned spacing;
+    /** Whether to try tails_stream_by_buckets. */
+    bool buckets;
     /** Only sizes the first allocations. */
     struct forecast forecast;
 };

@@ -199,8 +199,13 @@ static bool list_occurrences(const struct job *job, const uint32_t *sorted, uint
         uint32_t from = cursors[letter - 1];
         uint32_t to = cursors[letter];
         order->phrases[sorted[letter - 1]] = (struct phrase){
-            known->start + known->advance, known->overlap, from, to, order->occurrences[from],
-            order->occurrences[to - 1],
+            .trigger = known->start + known->advance,
+            .overlap = known->overlap,
+            .starts_with_break = job->symbols[known->start] == BREAK,
+            .from = from,
+            .to = to,
+            .lowest = order->occurrences[from],
+            .highest = order->occurrences[to - 1],
         };
     }
     free(cursors);
@@ -270,9 +275,14 @@ void parse_order_free(struct parse_order *order) {
     *order = (struct parse_order){0};
 }
 
-uint64_t parse_order_estimate(const struct forecast *forecast, const struct text_shape *shape) {
-    /* The peak is in measure_suffixes. */
+uint64_t parse_order_size(const struct forecast *forecast, const struct text_shape *shape) {
     uint64_t common = forecast->phrases * shared_item_size(shape->length) * FAN_OUT / (FAN_OUT - 1);
-    return common + forecast->phrases * (sizeof(uint32_t) + 2 * shared_item_size(text_total(shape))) +
-           forecast->distinct * (sizeof(struct letter) + sizeof(struct phrase) + sizeof(uint32_t));
+    return common + forecast->phrases * (sizeof(uint32_t) + shared_item_size(text_total(shape))) +
+           forecast->distinct * sizeof(struct phrase);
+}
+
+/* The peak is in measure_suffixes. */
+uint64_t parse_order_estimate(const struct forecast *forecast, const struct text_shape *shape) {
+    return parse_order_size(forecast, shape) + forecast->phrases * shared_item_size(text_total(shape)) +
+           forecast->distinct * (sizeof(struct letter) + sizeof(uint32_t));
 }

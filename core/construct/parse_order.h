@@ -15,14 +15,21 @@ enum {
 
 struct phrase {
     /** Where its closing trigger starts in the dictionary, and parse_overlap. */
-    uint64_t trigger : 56;
+    uint64_t trigger : 55;
     uint64_t overlap : 8;
+    uint64_t starts_with_break : 1;
     /** Its occurrences are occurrences[from, to). The two outermost are copied here to save a cache miss. */
     uint32_t from;
     uint32_t to;
     uint32_t lowest;
     uint32_t highest;
 };
+
+/** A phrase may lie across two cache lines. */
+static inline void phrase_prefetch(const struct phrase *phrase) {
+    __builtin_prefetch(phrase);
+    __builtin_prefetch(&phrase->highest);
+}
 
 struct parse_order {
     /** By phrase number. */
@@ -46,6 +53,9 @@ void parse_order_free(struct parse_order *order);
 
 /** The peak bytes of parse_order_build, the parse's `phrases` included. */
 uint64_t parse_order_estimate(const struct forecast *forecast, const struct text_shape *shape);
+
+/** The bytes that the order keeps. */
+uint64_t parse_order_size(const struct forecast *forecast, const struct text_shape *shape);
 
 /** The symbols that the suffixes of two ranks have in common. `low` is below `high`. O(lg(high - low)). */
 uint64_t parse_order_common(const struct parse_order *order, uint32_t low, uint32_t high);

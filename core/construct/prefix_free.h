@@ -4,9 +4,12 @@
 #include "core/construct/parse.h"
 #include "core/construct/suffix_order.h"
 
+/** The plan for one of the census's levels. */
+struct parse_plan prefix_free_plan(const struct text *text, unsigned level);
+
 /** As suffix_order_stream, for a text that is not empty. The runs do not depend on the plan. */
 bool prefix_free_stream(const struct text *text, const struct parse_plan *plan, const struct build_options *options,
                         suffix_run_sink *sink, void *context, struct error *error);
 
 /** The peak bytes, with a margin for the forecast's error, or UINT64_MAX if the parse would be too long. */
-uint64_t prefix_free_estimate(const struct text *text, const struct forecast *forecast, unsigned threads);
+uint64_t prefix_free_estimate(const struct text *text, const struct parse_plan *plan, unsigned threads);

@@ -74,9 +74,8 @@ static struct choice choose(const struct text *text, const struct build_options 
         .bytes = total * sizeof(uint16_t) + suffix_array_estimate(total) + run_stream_estimate(total, options->threads),
     };
     for (unsigned level = 0; level < CENSUS_LEVELS && options->route != ROUTE_SUFFIX_ARRAY; level++) {
-        struct parse_plan plan = {window_shape_for(text->shape.alphabet), CENSUS_LEAST_SPACING << level,
-                                  census_forecast(text->census, level)};
-        uint64_t bytes = prefix_free_estimate(text, &plan.forecast, options->threads);
+        struct parse_plan plan = prefix_free_plan(text, level);
+        uint64_t bytes = prefix_free_estimate(text, &plan, options->threads);
         if (bytes < best.bytes || (options->route == ROUTE_PREFIX_FREE && !best.prefix_free && bytes != UINT64_MAX)) {
             best = (struct choice){true, plan, bytes};
         }

@@ -133,8 +133,10 @@ static struct runs routed_runs(const struct text *text, enum route route, unsign
     return runs;
 }
 
-static struct runs parsed_runs(const struct text *text, unsigned width, unsigned spacing, unsigned threads) {
-    struct parse_plan plan = {.window = {width, alphabet_bits(text->shape.alphabet)}, .spacing = spacing};
+static struct runs parsed_runs(const struct text *text, unsigned width, unsigned spacing, bool buckets,
+                               unsigned threads) {
+    struct parse_plan plan = {
+        .window = {width, alphabet_bits(text->shape.alphabet)}, .spacing = spacing, .buckets = buckets};
     struct build_options options = {.threads = threads};
     struct runs runs = {0};
     struct error error;
@@ -167,7 +169,9 @@ static void both_routes_give_the_naive_runs(void **state) {
         assert_same_runs(routed_runs(&fixture.text, ROUTE_SUFFIX_ARRAY, 1), &expected);
         assert_same_runs(routed_runs(&fixture.text, ROUTE_PREFIX_FREE, 2), &expected);
         for (unsigned spacing = 1; spacing < 10; spacing *= 3) {
-            assert_same_runs(parsed_runs(&fixture.text, 3 + random_below(&seed, 3), spacing, 1), &expected);
+            unsigned width = 3 + random_below(&seed, 3);
+            assert_same_runs(parsed_runs(&fixture.text, width, spacing, false, 1), &expected);
+            assert_same_runs(parsed_runs(&fixture.text, width, spacing, true, 1), &expected);
         }
         free(expected.items);
         tear_down(&fixture);
@@ -177,7 +181,8 @@ static void both_routes_give_the_naive_runs(void **state) {
 static void assert_routes_agree(struct fixture *fixture) {
     struct runs expected = routed_runs(&fixture->text, ROUTE_SUFFIX_ARRAY, 2);
     assert_same_runs(routed_runs(&fixture->text, ROUTE_PREFIX_FREE, 3), &expected);
-    assert_same_runs(parsed_runs(&fixture->text, 4, 4, 3), &expected);
+    assert_same_runs(parsed_runs(&fixture->text, 4, 4, false, 3), &expected);
+    assert_same_runs(parsed_runs(&fixture->text, 6, 100, true, 3), &expected);
     free(expected.items);
     tear_down(fixture);
 }
@@ -186,7 +191,7 @@ static void the_routes_agree_across_chunks_blocks_and_threads(void **state) {
     (void)state;
     for (unsigned kind = 0; kind < TEXT_KINDS; kind++) {
         struct fixture fixture;
-        set_up_generated(&fixture, kind, kind, kind % 2 ? ALPHABET_BYTES : ALPHABET_DNA, 150000, 70000);
+        set_up_generated(&fixture, kind, kind, kind == TEXT_PERIODIC ? ALPHABET_BYTES : ALPHABET_DNA, 150000, 70000);
         assert_routes_agree(&fixture);
     }
 }
@@ -196,6 +201,8 @@ static void the_routes_agree_on_many_tiny_segments(void **state) {
     (void)state;
     struct fixture fixture;
     set_up_generated(&fixture, 1, TEXT_RANDOM, ALPHABET_PROTEIN, 320000, 4);
+    assert_routes_agree(&fixture);
+    set_up_generated(&fixture, 1, TEXT_RANDOM, ALPHABET_DNA, 100000, 9);
     assert_routes_agree(&fixture);
 }
 
@@ -273,7 +280,7 @@ static void an_error_from_the_sink_ends_the_stream(void **state) {
 
 static void assert_census_foretells(struct fixture *fixture) {
     for (unsigned level = 0; level < CENSUS_LEVELS; level++) {
-        struct parse_plan plan = {window_shape_for(fixture->text.shape.alphabet), CENSUS_LEAST_SPACING << level, {0}};
+        struct parse_plan plan = prefix_free_plan(&fixture->text, level);
         struct build_options options = {.threads = 1};
         struct parse parse;
         struct error error;
