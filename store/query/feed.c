@@ -8,12 +8,21 @@ enum {
     /* The letters that all threads hold at once: with many threads, batches shrink so that memory does not grow. */
     LETTERS_IN_FLIGHT = 1 << 21,
     SMALLEST_BATCH = 1 << 15,
+    /* The paper's engines take microseconds a letter, so large batches would leave threads idle and cancel slowly. */
+    SLOW_ENGINE_BATCH = 1 << 13,
 };
 
-bool feed_open(struct feed *feed, const struct source *source, enum alphabet alphabet,
+static size_t batch_size(const struct index *index, unsigned threads) {
+    if (index_get_engine(index) != ENGINE_SUFFIXIENT) {
+        return SLOW_ENGINE_BATCH;
+    }
+    return max_u64(LETTERS_IN_FLIGHT / max_u64(threads, 1), SMALLEST_BATCH);
+}
+
+bool feed_open(struct feed *feed, const struct source *source, const struct index *index,
                const struct query_options *options, struct error *error) {
     struct query_format format = {
-        .alphabet = alphabet,
+        .alphabet = index_get_info(index)->alphabet,
         .raw = options->raw,
         .max_size = options->max_size,
         .cancel = options->cancel,
@@ -23,7 +32,7 @@ bool feed_open(struct feed *feed, const struct source *source, enum alphabet alp
         .reader = reader_open_query(source, &format, error),
         .options = options,
         .window = window,
-        .batch_size = min_u64(window, max_u64(LETTERS_IN_FLIGHT / max_u64(options->threads, 1), SMALLEST_BATCH)),
+        .batch_size = min_u64(window, batch_size(index, options->threads)),
         .ahead = {.directory = options->temporary_directory},
     };
     return feed->reader != NULL;

@@ -38,7 +38,7 @@ struct feed {
 };
 
 /** The source and the options must outlive the feed. */
-bool feed_open(struct feed *feed, const struct source *source, enum alphabet alphabet,
+bool feed_open(struct feed *feed, const struct source *source, const struct index *index,
                const struct query_options *options, struct error *error);
 
 /** False at the end of the query, or after the last job before a fault. */

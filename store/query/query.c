@@ -270,7 +270,7 @@ bool query_run(struct query_pool *pool, const struct source *source, const struc
                const struct query_consumer *consumer, uint64_t *patterns, struct error *error) {
     struct run run = {.pool = pool, .options = options, .consumer = consumer, .error = error};
     run.alphabet = index_get_info(pool_index(pool))->alphabet;
-    if (!feed_open(&run.feed, source, run.alphabet, options, error)) {
+    if (!feed_open(&run.feed, source, pool_index(pool), options, error)) {
         return false;
     }
     run.bare = !reader_has_headers(run.feed.reader);

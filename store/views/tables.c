@@ -11,46 +11,52 @@ static inline uint8_t *begin_row(struct printer *printer, uint8_t *at, size_t ex
     return at ? put_pattern_name(printer, at, '\t') : NULL;
 }
 
-uint8_t *print_mems_bed(struct printer *printer, uint8_t *at) {
+/* The columns after the pattern's name. */
+typedef uint8_t *put_mem_columns(const struct printer *printer, uint8_t *at, struct mem mem, const struct place *place);
+
+static inline uint8_t *put_bed_columns(const struct printer *printer, uint8_t *at, struct mem mem,
+                                       const struct place *place) {
+    (void)printer;
+    at = put_field(at, mem.start, '\t');
+    at = put_field(at, mem_end(&mem), '\t');
+    at = put_record_name(at, place, ':');
+    at = put_field(at, place->offset + 1, '-');
+    at = put_decimal(at, place->offset + mem.length);
+    at = put_literal(at, "\t0\t");
+    return put_char(put_char(at, place->strand), '\n');
+}
+
+static inline uint8_t *put_paf_columns(const struct printer *printer, uint8_t *at, struct mem mem,
+                                       const struct place *place) {
+    at = put_field(at, printer->piece->length, '\t');
+    at = put_field(at, mem.start, '\t');
+    at = put_field(at, mem_end(&mem), '\t');
+    at = put_char(put_char(at, place->strand), '\t');
+    at = put_record_name(at, place, '\t');
+    at = put_field(at, catalog_length(printer->view->catalog, place->record), '\t');
+    at = put_field(at, place->offset, '\t');
+    at = put_field(at, place->offset + mem.length, '\t');
+    at = put_field(put_field(at, mem.length, '\t'), mem.length, '\t');
+    return put_literal(at, "255\n");
+}
+
+__attribute__((always_inline)) static inline uint8_t *print_mems(struct printer *printer, uint8_t *at,
+                                                                 put_mem_columns *put_columns) {
     const struct catalog *catalog = printer->view->catalog;
-    for (const struct mem *mem = printer->mems; mem < printer->mems_end; mem++) {
+    for (const struct mem *mem = printer->mems; at && mem < printer->mems_end; mem++) {
         struct place place = place_of(catalog, mem);
         at = begin_row(printer, at, place.name_size);
-        if (!at) {
-            return NULL;
-        }
-        at = put_field(at, mem->start, '\t');
-        at = put_field(at, mem_end(mem), '\t');
-        at = put_record_name(at, &place, ':');
-        at = put_field(at, place.offset + 1, '-');
-        at = put_decimal(at, place.offset + mem->length);
-        at = put_literal(at, "\t0\t");
-        at = put_char(put_char(at, place.strand), '\n');
+        at = at ? put_columns(printer, at, *mem, &place) : NULL;
     }
     return at;
 }
 
+uint8_t *print_mems_bed(struct printer *printer, uint8_t *at) {
+    return print_mems(printer, at, put_bed_columns);
+}
+
 uint8_t *print_mems_paf(struct printer *printer, uint8_t *at) {
-    const struct catalog *catalog = printer->view->catalog;
-    for (const struct mem *mem = printer->mems; mem < printer->mems_end; mem++) {
-        struct place place = place_of(catalog, mem);
-        at = begin_row(printer, at, place.name_size);
-        if (!at) {
-            return NULL;
-        }
-        uint32_t length = mem->length;
-        at = put_field(at, printer->piece->length, '\t');
-        at = put_field(at, mem->start, '\t');
-        at = put_field(at, mem_end(mem), '\t');
-        at = put_char(put_char(at, place.strand), '\t');
-        at = put_record_name(at, &place, '\t');
-        at = put_field(at, catalog_length(catalog, place.record), '\t');
-        at = put_field(at, place.offset, '\t');
-        at = put_field(at, place.offset + length, '\t');
-        at = put_field(put_field(at, length, '\t'), length, '\t');
-        at = put_literal(at, "255\n");
-    }
-    return at;
+    return print_mems(printer, at, put_paf_columns);
 }
 
 static uint8_t *print_gap(struct printer *printer, uint8_t *at, uint32_t from, uint32_t to) {
