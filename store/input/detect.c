@@ -78,6 +78,24 @@ static bool check_title(struct span text, struct error *error) {
     return true;
 }
 
+/* A line with letters on both sides of a tab or comma is likely a name and a sequence, which would run together. */
+static const char *warn_of_table(struct span text) {
+    uint64_t number = 1;
+    struct span line;
+    while (span_next_line(&text, &line, &number) && span_is_comment(line)) {
+    }
+    bool named = false;
+    bool parted = false;
+    for (const uint8_t *at = line.at; at < line.end && !span_is_header(line); at++) {
+        if (parted && is_letter(*at)) {
+            return "this looks like a table, but each line is read whole, as sequence; cut out the column of sequences";
+        }
+        named |= is_letter(*at);
+        parted |= named && (*at == '\t' || *at == ',');
+    }
+    return NULL;
+}
+
 static bool start_sequences(struct parser *parser, enum encoding encoding, enum layout without_headers,
                             struct error *error) {
     if (!window_decode(&parser->window, encoding, error) || !parser_skip_filler(parser, error)) {
@@ -130,6 +148,7 @@ static bool detect_by_sample(struct parser *parser, struct alphabet_choice *choi
         return false;
     }
     if (choice->state == CHOICE_GIVEN) {
+        *warning = warn_of_table(sample->text);
         return start_sequences(parser, sample->encoding, LAYOUT_SEQUENCE, error);
     }
     struct verdict verdict;
@@ -171,7 +190,7 @@ static bool start_byte_lines(struct parser *parser, struct error *error) {
     return true;
 }
 
-bool detect_query(struct parser *parser, const struct query_format *format, struct error *error) {
+bool detect_query(struct parser *parser, const struct query_format *format, const char **warning, struct error *error) {
     parser->max_length = READER_MAX_PATTERN;
     if (format->raw) {
         parser->layout = LAYOUT_WHOLE;
@@ -181,8 +200,11 @@ bool detect_query(struct parser *parser, const struct query_format *format, stru
         return start_byte_lines(parser, error);
     }
     struct sample sample = {0};
-    bool ok = check_format(&parser->window, &sample, "", error) && check_title(sample.text, error) &&
-              start_sequences(parser, sample.encoding, LAYOUT_LINES, error);
+    bool ok = check_format(&parser->window, &sample, "", error) && check_title(sample.text, error);
+    if (ok) {
+        *warning = warn_of_table(sample.text);
+        ok = start_sequences(parser, sample.encoding, LAYOUT_LINES, error);
+    }
     buffer_free(&sample.decoded);
     return ok;
 }

@@ -8,4 +8,4 @@
  * be. *warning may be set to a constant.
  */
 bool detect_text(struct parser *parser, struct alphabet_choice *choice, const char **warning, struct error *error);
-bool detect_query(struct parser *parser, const struct query_format *format, struct error *error);
+bool detect_query(struct parser *parser, const struct query_format *format, const char **warning, struct error *error);

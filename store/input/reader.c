@@ -49,7 +49,11 @@ static bool fail(struct reader *reader, struct error *error) {
     return reader->name && error_prefix(error, "%s", reader->name);
 }
 
+/* Takes NULL. */
 static void warn(struct reader *reader, const char *message) {
+    if (!message) {
+        return;
+    }
     error_format(&reader->warning, 0, "%s", message);
     if (reader->name) {
         error_prepend(&reader->warning, "%s", reader->name);
@@ -111,15 +115,21 @@ struct reader *reader_open_text(const struct source *source, struct alphabet_cho
         (source->name && !reader_has_headers(reader) && !name_only_record(reader, source->name, error))) {
         return abandon(reader, error);
     }
-    if (warning) {
-        warn(reader, warning);
-    }
+    warn(reader, warning);
     return reader;
 }
 
 struct reader *reader_open_query(const struct source *source, const struct query_format *format, struct error *error) {
     struct reader *reader = reader_open(source, format->max_size, format->cancel, error);
-    return !reader || detect_query(&reader->parser, format, error) ? reader : abandon(reader, error);
+    if (!reader) {
+        return NULL;
+    }
+    const char *warning = NULL;
+    if (!detect_query(&reader->parser, format, &warning, error)) {
+        return abandon(reader, error);
+    }
+    warn(reader, warning);
+    return reader;
 }
 
 void reader_close(struct reader *reader) {

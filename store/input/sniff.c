@@ -23,10 +23,6 @@ struct census {
     bool has_quality;
 };
 
-static bool is_letter(uint8_t byte) {
-    return (byte | 0x20) >= 'a' && (byte | 0x20) <= 'z';
-}
-
 /* Prose and code have punctuation, or lower-case words of uneven length that are not made of bases. */
 static bool looks_like_sequence(struct span line) {
     size_t bases = 0;

@@ -31,6 +31,10 @@ struct verdict sniff(struct span text);
 
 bool sniff_refuse_title(uint64_t title_line, uint64_t header_line, struct error *error);
 
+static inline bool is_letter(uint8_t byte) {
+    return (byte | 0x20) >= 'a' && (byte | 0x20) <= 'z';
+}
+
 static inline bool is_plain_base(uint8_t byte) {
     return alphabet_code(ALPHABET_DNA, byte) != BREAK || (byte | 0x20) == 'n';
 }

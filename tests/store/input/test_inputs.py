@@ -182,3 +182,10 @@ def test_odd_input_that_is_read_gets_a_warning(msfs, index, tmp_path):
     for command in (["query", index], ["build", "-o", tmp_path / "x.msx", "-"]):
         done = msfs.run(*command, input=">a\nACGT>b\nGG\n")
         assert done.returncode == 0 and "line 2: a '>' within a line" in done.stderr
+
+
+def test_a_table_gets_a_warning_but_numbered_or_padded_lines_do_not(msfs, index):
+    for table in ("read1\tACGTACGT\n", "# probes\nname,sequence\ntac,ACGTACGTACGTACGT\n"):
+        assert "looks like a table" in msfs.run("query", index, input=table).stderr
+    for lines in ("1\tACGT\t\n", ">a\tb,c\nACGT\n"):
+        assert msfs.run("query", index, input=lines).stderr == ""
