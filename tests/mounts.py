@@ -2,6 +2,7 @@
 
 import bz2
 import errno
+import functools
 import os
 import random
 import signal
@@ -37,9 +38,10 @@ def reads(seed, count, length=100):
     return "".join(f">r{i}\n{dna[i * length:(i + 1) * length]}\n" for i in range(count))
 
 
+@functools.cache
 def endless(streams):
-    """A small file that unpacks to a megabyte for each stream. With thousands, no test sees its search end."""
-    return bz2.compress((b"N" * 255 + b"\n") * 4096) * streams
+    """A small file that unpacks to 16 MB for each stream. With a hundred or more, no test sees its search end."""
+    return bz2.compress((b"N" * 255 + b"\n") * 65536) if streams == 1 else endless(1) * streams
 
 
 def errno_of(function, *arguments):
@@ -115,7 +117,9 @@ class Mount:
 @contextmanager
 def waiting(*command):
     """A process that is under way, and blocked on a mount."""
-    with subprocess.Popen(list(map(str, command)), stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+    # A test run in the background inherits an ignored SIGINT.
+    words = ["env", "--default-signal=INT", *map(str, command)]
+    with subprocess.Popen(words, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         try:
             time.sleep(0.2)
             assert process.poll() is None

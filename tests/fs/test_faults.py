@@ -86,7 +86,7 @@ def test_long_searches_block_neither_a_short_one_nor_ls_nor_sigterm(start):
 
 
 # The smaller file is searched on the thread of the request itself.
-@pytest.mark.parametrize("streams", [200, 5000])
+@pytest.mark.parametrize("streams", [120, 5000])
 def test_ctrl_c_ends_the_wait_and_then_the_work(start, streams):
     mount = start("threads=1")
     shell("echo A > query; cat result", cwd=mount / "dna")
@@ -94,10 +94,10 @@ def test_ctrl_c_ends_the_wait_and_then_the_work(start, streams):
     view = mount / "dna/results/long/ms"
     with waiting("cat", view) as first, waiting("cat", view) as second:
         second.send_signal(signal.SIGINT)
-        assert second.wait() == -signal.SIGINT
+        assert second.wait(30) == -signal.SIGINT
         assert first.poll() is None and not mount.is_idle()
         first.send_signal(signal.SIGINT)
-        assert first.wait() == -signal.SIGINT
+        assert first.wait(30) == -signal.SIGINT
     eventually(mount.is_idle)
     assert (view.parent / "status").stat().st_size == len("running 0%\n")
 
@@ -118,9 +118,9 @@ def test_status_searches_in_the_background_until_the_query_goes(start):
     mount = start("threads=1")
     dna = mount / "dna"
     (dna / "queries/long").write_bytes(endless(5000))
-    (dna / "queries/short").write_bytes(endless(10))
+    (dna / "queries/short").write_bytes(endless(1))
     assert (dna / "results/long/status").read_text().startswith("running ")
-    eventually(lambda: (dna / "results/short/status").read_text().startswith("ok 40960 patterns"))
+    eventually(lambda: (dna / "results/short/status").read_text().startswith("ok 65536 patterns"))
     assert not mount.is_idle()
     os.unlink(dna / "queries/long")
     eventually(mount.is_idle)

@@ -234,13 +234,15 @@ def test_random_operations_agree_with_the_model(start):
     mount = start(f"max_query={MAX_QUERY}")
     context = multiprocessing.get_context("fork")
     pipes = [context.Pipe() for _ in range(TEAMS * PROCESSES)]
-    for _, theirs in pipes:
-        context.Process(target=serve, args=(theirs, mount / "dna"), daemon=True).start()
+    servers = [context.Process(target=serve, args=(theirs, mount / "dna"), daemon=True) for _, theirs in pipes]
+    for server in servers:
+        server.start()
     teams = [Team(number, [ours for ours, _ in pipes[number::TEAMS]]) for number in range(TEAMS)]
     try:
         with ThreadPoolExecutor(TEAMS) as pool:
             outcomes = set().union(*pool.map(Team.run, teams))
     finally:
-        for ours, _ in pipes:
+        for (ours, _), server in zip(pipes, servers):
             ours.send(None)
+            server.join()
     assert outcomes == {"fine", "EACCES", "EBADMSG", "EEXIST", "EFBIG", "ENOENT", "EPERM"}
