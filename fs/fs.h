@@ -18,6 +18,10 @@
 #include <pthread.h>
 #include <time.h>
 
+enum {
+    SIZE_CLASSES = 3
+};
+
 struct fs {
     /* Constant. */
     struct fs_settings settings;
@@ -46,7 +50,8 @@ struct fs {
     struct map handles;
     uint64_t handles_made;
     unsigned task_threads;
-    unsigned large_searches;
+    /** How many are running, by their size. */
+    unsigned large_searches[SIZE_CLASSES];
     /** Counts what may have left something for the janitor to sweep. */
     unsigned litter;
     pthread_cond_t littered;

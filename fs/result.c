@@ -12,7 +12,9 @@ enum {
     TINY_QUERY = 16 << 10,
     /** Beyond this a search takes all the threads and their buffers, so only a few run at once. */
     LARGE_QUERY = 4 << 20,
-    MOST_LARGE_SEARCHES = 3,
+    /** Each class of sizes has its own turns, so that no query waits for a far longer one. */
+    SEARCHES_PER_CLASS = 2,
+    CLASS_RATIO = 16,
 };
 
 static const double QUEUE_POLL_SECONDS = 0.05;
@@ -100,18 +102,27 @@ static bool run_pipeline(struct result *result, struct error *error) {
     return done;
 }
 
+static int size_class(uint64_t size) {
+    int rank = 0;
+    for (; rank + 1 < SIZE_CLASSES && size / CLASS_RATIO > LARGE_QUERY; size /= CLASS_RATIO) {
+        rank++;
+    }
+    return rank;
+}
+
 static bool run_in_turn(struct result *result, struct error *error) {
     struct fs *fs = result->search.fs;
+    unsigned *running = &fs->large_searches[size_class(result->snapshot.size)];
     result->phase = "waiting for other searches";
-    while (fs->large_searches == MOST_LARGE_SEARCHES) {
+    while (*running == SEARCHES_PER_CLASS) {
         if (task_poll(&result->search)) {
             return error_set(error, ECANCELED, "cancelled");
         }
         fs_wait(fs, &fs->changed, QUEUE_POLL_SECONDS);
     }
-    fs->large_searches++;
+    ++*running;
     bool done = run_pipeline(result, error);
-    fs->large_searches--;
+    --*running;
     pthread_cond_broadcast(&fs->changed);
     return done;
 }

@@ -124,3 +124,19 @@ def test_status_searches_in_the_background_until_the_query_goes(start):
     assert not mount.is_idle()
     os.unlink(dna / "queries/long")
     eventually(mount.is_idle)
+
+
+def test_large_searches_take_turns(start):
+    dna = start("threads=1") / "dna"
+    large = endless(100_000)
+    shell("echo A > query; cat result", cwd=dna)
+    for name in "abc":
+        (dna / "queries" / name).write_bytes(large)
+
+    def held_back():
+        return [folder.name for folder in (dna / "results").iterdir() if "waiting" in (folder / "status").read_text()]
+
+    eventually(lambda: len(held_back()) == 1)
+    assert shell("echo ACGT > query; cat result", cwd=dna) == expected("ACGT")
+    (dna / "queries" / min(set("abc") - set(held_back()))).unlink()
+    eventually(lambda: not held_back())
