@@ -7,40 +7,40 @@
 
 struct index_searcher {
     const struct index *index;
+    /* For one shard at a time. One each would hold a few megabytes for every shard on every thread. */
+    struct searcher *current;
+    const struct shard *shard;
     /* One shard's MEMs, and those merged with the earlier shards'. */
     struct mem_lists found;
     struct mem_lists merged;
-    struct searcher *searchers[];
 };
 
+static bool turn_to(struct index_searcher *searcher, const struct shard *shard, struct error *error) {
+    if (!searcher->current || searcher->shard != shard) {
+        searcher_free(searcher->current);
+        searcher->current = searcher_new(shard->text.engine, shard->text.index, shard->text.alphabet, error);
+        searcher->shard = shard;
+    }
+    return searcher->current;
+}
+
 struct index_searcher *index_searcher_new(const struct index *index, struct error *error) {
-    struct index_searcher *searcher = calloc(1, sizeof *searcher + index->info->shards * sizeof *searcher->searchers);
+    struct index_searcher *searcher = malloc(sizeof *searcher);
     if (!searcher) {
         error_out_of_memory(error);
         return NULL;
     }
-    searcher->index = index;
-    for (size_t i = 0; i < index->info->shards; i++) {
-        const struct text_source *text = &index->shards[i].text;
-        searcher->searchers[i] = searcher_new(text->engine, text->index, text->alphabet, error);
-        if (!searcher->searchers[i]) {
-            index_searcher_free(searcher);
-            return NULL;
-        }
-    }
+    *searcher = (struct index_searcher){.index = index};
     return searcher;
 }
 
 void index_searcher_free(struct index_searcher *searcher) {
-    if (!searcher) {
-        return;
+    if (searcher) {
+        searcher_free(searcher->current);
+        mem_lists_free(&searcher->found);
+        mem_lists_free(&searcher->merged);
+        free(searcher);
     }
-    for (size_t i = 0; i < searcher->index->info->shards && searcher->searchers[i]; i++) {
-        searcher_free(searcher->searchers[i]);
-    }
-    mem_lists_free(&searcher->found);
-    mem_lists_free(&searcher->merged);
-    free(searcher);
 }
 
 /* Rises with the start, and for one start falls with the length. */
@@ -94,7 +94,7 @@ bool index_searcher_run(struct index_searcher *searcher, const struct batch *bat
     for (size_t i = 0; i < searcher->index->info->shards; i++) {
         const struct shard *shard = &searcher->index->shards[i];
         struct mem_lists *found = i == 0 ? out : &searcher->found;
-        if (!searcher_run(searcher->searchers[i], batch, options, found, error)) {
+        if (!turn_to(searcher, shard, error) || !searcher_run(searcher->current, batch, options, found, error)) {
             return false;
         }
         if (options->positions && !text_map_locate(&shard->map, found->mems, found->count, error)) {

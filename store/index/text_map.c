@@ -112,9 +112,9 @@ bool text_map_locate(const struct text_map *map, struct mem *mems, size_t count,
 }
 
 static void extract_letters(const struct text_source *source, uint64_t position, size_t count, uint8_t *out) {
-    uint8_t letters[UINT8_MAX + 1];
-    unsigned size = alphabet_size(source->alphabet);
-    for (unsigned code = 0; code < size; code++) {
+    /* A damaged engine may give any code. */
+    uint8_t letters[UINT8_MAX + 1] = {0};
+    for (unsigned code = 0, size = alphabet_size(source->alphabet); code < size; code++) {
         letters[code] = alphabet_letter(source->alphabet, code);
     }
     uint16_t codes[CODES_AT_ONCE];
@@ -122,7 +122,7 @@ static void extract_letters(const struct text_source *source, uint64_t position,
         size_t step = min_u64(count - done, CODES_AT_ONCE);
         source->engine->extract(source->index, position + done, step, codes);
         for (size_t i = 0; i < step; i++) {
-            out[done + i] = letters[codes[i] < size ? codes[i] : 0];
+            out[done + i] = letters[codes[i] & UINT8_MAX];
         }
     }
 }

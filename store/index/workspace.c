@@ -88,6 +88,10 @@ static bool restore(const char *workspace) {
             done = errno == ENOENT && renameat(dirfd(old), entry->d_name, dirfd(old), path) == 0 && done;
         }
     }
+    /* What stays is about to be removed. If a kill cuts that short, the remains must never go back. */
+    if (done) {
+        renameat(dirfd(old), "../old", dirfd(old), "../replaced");
+    }
     closedir(old);
     return done;
 }

@@ -1,3 +1,4 @@
+#include "core/construct/workers.h"
 #include "store/index/fields.h"
 #include "store/index/locator.h"
 #include "tests/random.h"
@@ -109,9 +110,9 @@ static void the_locator_finds_each_value_in_uneven_arrays(void **state) {
     uint64_t seed = 1;
     for (int round = 0; round < 200; round++) {
         uint64_t count = 1 + random_below(&seed, 2000);
-        struct locator locator = {.values = calloc(count + 1, sizeof(uint64_t)), .count = count};
         struct error error;
-        expect_done(locator.values || error_memory(&error), &error);
+        struct locator locator = {.values = large_alloc(count + 1, sizeof(uint64_t), &error), .count = count};
+        expect_done(locator.values, &error);
         for (uint64_t i = 0; i < count; i++) {
             uint64_t most = random_below(&seed, 50) ? 3 : UINT64_C(1) << round % 36;
             locator.values[i + 1] = locator.values[i] + random_below(&seed, most);

@@ -268,6 +268,14 @@ static void records_that_disagree_with_the_rest_are_refused(void **state) {
     }
 }
 
+static void verify_holds_the_records_against_the_engines_text(void **state) {
+    /* As built, but for the run of two Ns, which comes one letter early. */
+    const uint8_t runs[] = {0, 1, 'N', 299 % 128 + 128, 299 / 128, 2, 'N', 0, 1, 'R'};
+    write_with(*state, (struct container_part){SECTION_RUNS, runs, sizeof runs, SECTION_ZSTD, SECTION_REQUIRED});
+    struct error error;
+    expect_failure(index_verify(DAMAGED, NULL, &error), &error, "does not agree with section records");
+}
+
 static void an_open_index_outlives_its_file(void **state) {
     const struct sound *sound = *state;
     file_write(DAMAGED, sound->file.data, sound->file.size);
@@ -275,7 +283,7 @@ static void an_open_index_outlives_its_file(void **state) {
     struct buffer before = {0};
     struct buffer after = {0};
     struct error error;
-    uint64_t identity;
+    uint64_t identity = 0;
     expect_done(append_fasta(index, &before, &error) && index_identity(DAMAGED, &identity, &error), &error);
     assert_int_equal(identity, index_get_info(index)->identity);
     file_write(DAMAGED, "", 0);
@@ -296,6 +304,7 @@ int main(void) {
         cmocka_unit_test(an_unknown_section_is_skipped_unless_it_is_required),
         cmocka_unit_test(damage_under_valid_checksums_is_harmless),
         cmocka_unit_test(records_that_disagree_with_the_rest_are_refused),
+        cmocka_unit_test(verify_holds_the_records_against_the_engines_text),
         cmocka_unit_test(an_open_index_outlives_its_file),
     };
     return cmocka_run_group_tests(tests, build_sound, free_sound);

@@ -1,4 +1,4 @@
-/* Replacing an index at each point where that can fail. The linker sends rename and renameat2 through this file. */
+/* Replacing an index, with a fault at each step. The linker sends rename, renameat2 and remove through this file. */
 #include "store/index/output.h"
 #include "tests/store/index/fixture.h"
 
@@ -16,15 +16,26 @@ static enum {
     SUCCEED,
     FAIL,
     BE_KILLED,
+    BE_KILLED_CLEANING_UP,
 } last_step;
 
 int __real_rename(const char *from, const char *to);
 int __wrap_rename(const char *from, const char *to);
 int __real_renameat2(int from_directory, const char *from, int to_directory, const char *to, unsigned flags);
 int __wrap_renameat2(int from_directory, const char *from, int to_directory, const char *to, unsigned flags);
+int __real_remove(const char *path);
+int __wrap_remove(const char *path);
+
+int __wrap_remove(const char *path) {
+    int result = __real_remove(path);
+    if (last_step == BE_KILLED_CLEANING_UP && strstr(path, "/x.msx/")) {
+        raise(SIGKILL);
+    }
+    return result;
+}
 
 int __wrap_rename(const char *from, const char *to) {
-    if (last_step != SUCCEED && strcmp(to, "x.msx") == 0 && access(to, F_OK) != 0) {
+    if ((last_step == FAIL || last_step == BE_KILLED) && strcmp(to, "x.msx") == 0 && access(to, F_OK) != 0) {
         if (last_step == BE_KILLED) {
             raise(SIGKILL);
         }
@@ -106,22 +117,36 @@ static void a_failure_puts_the_old_index_back(void **state) {
     assert_int_equal(workspaces(), 0);
 }
 
-static void after_a_kill_the_next_build_puts_it_back(void **state) {
-    (void)state;
+static void replace_and_be_killed(int when) {
     struct error error;
     place_old_index();
     pid_t child = fork();
     if (child == 0) {
-        last_step = BE_KILLED;
-        _exit(replace(2, &error));
+        last_step = when;
+        _exit(replace(1, &error));
     }
     int status = 0;
     assert_true(child > 0 && waitpid(child, &status, 0) == child && WIFSIGNALED(status));
-    assert_int_equal(shards_in_place(), 0);
     assert_int_equal(workspaces(), 1);
+}
+
+static void after_a_kill_the_next_build_puts_it_back(void **state) {
+    (void)state;
+    replace_and_be_killed(BE_KILLED);
+    assert_int_equal(shards_in_place(), 0);
     struct output other;
     stage(&other, "other.msx", 0);
     assert_int_equal(shards_in_place(), 3);
+    assert_int_equal(workspaces(), 0);
+}
+
+static void a_half_removed_index_never_comes_back(void **state) {
+    (void)state;
+    replace_and_be_killed(BE_KILLED_CLEANING_UP);
+    assert_int_equal(unlink("x.msx"), 0);
+    struct output other;
+    stage(&other, "other.msx", 0);
+    assert_int_equal(shards_in_place(), 0);
     assert_int_equal(workspaces(), 0);
 }
 
@@ -155,6 +180,7 @@ int main(void) {
         test_in_scratch(files_and_directories_replace_each_other),
         test_in_scratch(a_failure_puts_the_old_index_back),
         test_in_scratch(after_a_kill_the_next_build_puts_it_back),
+        test_in_scratch(a_half_removed_index_never_comes_back),
         test_in_scratch(builds_that_are_alive_leave_each_other_alone),
         test_in_scratch(an_abandoned_build_cannot_commit),
     };

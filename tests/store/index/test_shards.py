@@ -1,9 +1,12 @@
 """A directory of shards is an index like any other."""
 
+import ctypes
 import json
 import os
 import random
 import shutil
+import subprocess
+import time
 from pathlib import Path
 
 import pytest
@@ -107,3 +110,19 @@ def test_a_loop_of_links_ends(msfs):
     add(msfs, "all.msx/a.msx", ">a\nACGT\n")
     os.symlink(".", "all.msx/loop.msx")
     assert "nest" in msfs.fails("info", "all.msx")
+
+
+def test_a_reader_sees_one_whole_index_while_directories_change_places(msfs):
+    for directory, letter in (("live.msx", "A"), ("spare.msx", "C")):
+        for shard in range(3):
+            add(msfs, f"{directory}/{shard}.msx", f">{shard}\n{letter}\n")
+    whole = {"".join(f">{shard}\n{letter}\n" for shard in range(3)) for letter in "AC"}
+    here, exchange = -100, 2  # AT_FDCWD, RENAME_EXCHANGE
+    for attempt in range(40):
+        with subprocess.Popen([msfs, "extract", "live.msx"], stdout=subprocess.PIPE, text=True) as reader:
+            # Few enough that the reader's retries cannot run out.
+            for _ in range(3):
+                time.sleep(attempt / 40_000)
+                if ctypes.CDLL(None).renameat2(here, b"live.msx", here, b"spare.msx", exchange):
+                    pytest.skip("this filesystem cannot exchange two names")
+            assert reader.stdout.read() in whole
