@@ -1,6 +1,7 @@
 """What every benchmark shares: its options, the data, timing whole processes side by side, and tables."""
 
 import argparse
+import importlib
 import os
 import shlex
 import shutil
@@ -8,9 +9,11 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent.parent
@@ -57,6 +60,13 @@ def race(commands: Mapping[str, Command], repeats: int) -> dict[str, Run]:
     return {name: min((runs[name] for runs in rounds), key=lambda run: run.seconds) for name in commands}
 
 
+def read_fasta(path: Path) -> Iterator[tuple[bytes, bytes]]:
+    """Each record's name and upper-case sequence."""
+    for record in (b"\n" + path.read_bytes()).split(b"\n>")[1:]:
+        header, _, body = record.partition(b"\n")
+        yield header.split()[0], body.replace(b"\n", b"").upper()
+
+
 def count_bases(path: Path) -> int:
     """The symbols in a plain FASTA file, or a FASTQ file of four lines a record."""
     with path.open("rb") as lines:
@@ -76,6 +86,17 @@ def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[objec
     print(f"\n### {title}\n")
     for row in (header, ["---"] * len(header), *rows):
         print("| " + " | ".join(map(cell, row)) + " |", flush=True)
+
+
+@contextmanager
+def save_figure(path: Path) -> Iterator[Any]:
+    """Give a matplotlib figure to draw on, then write it as SVG that changes only if the drawing does."""
+    matplotlib = importlib.import_module("matplotlib")
+    matplotlib.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "msfs", "font.size": 9})
+    figure = importlib.import_module("matplotlib.figure").Figure(figsize=(9, 3.6), layout="constrained")
+    yield figure
+    figure.savefig(path, metadata={"Date": None, "Creator": None})
+    note(f"wrote {path}")
 
 
 @dataclass(frozen=True)

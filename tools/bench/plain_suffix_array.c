@@ -2,7 +2,7 @@
  * The baseline for protein and bytes: matching statistics by binary search in a plain suffix array.
  *
  *   plain_suffix_array build TEXT > ARRAY
- *   plain_suffix_array query TEXT ARRAY < PATTERNS       a line of lengths for each line that is not empty
+ *   plain_suffix_array query TEXT ARRAY PATTERNS       a line of lengths for each line that is not empty
  */
 #include <divsufsort.h>
 #include <stdio.h>
@@ -16,10 +16,19 @@ struct array {
     size_t length;
 };
 
+static FILE *open_or_exit(const char *path) {
+    FILE *file = fopen(path, "rb");
+    if (!file) {
+        perror(path);
+        exit(1);
+    }
+    return file;
+}
+
 static void *read_whole(const char *path, size_t *size) {
     struct stat status;
-    FILE *file = fopen(path, "rb");
-    void *data = file && stat(path, &status) == 0 ? malloc(status.st_size + 1) : NULL;
+    FILE *file = open_or_exit(path);
+    void *data = fstat(fileno(file), &status) == 0 ? malloc(status.st_size + 1) : NULL;
     if (!data) {
         perror(path);
         exit(1);
@@ -52,10 +61,10 @@ static size_t longest_prefix(const struct array *array, const uint8_t *pattern, 
     return below > above ? below : above;
 }
 
-static void answer_lines(const struct array *array) {
+static void answer_lines(const struct array *array, FILE *lines) {
     char *line = NULL;
     size_t capacity = 0;
-    for (ssize_t size; (size = getline(&line, &capacity, stdin)) > 0;) {
+    for (ssize_t size; (size = getline(&line, &capacity, lines)) > 0;) {
         size_t length = size - (line[size - 1] == '\n');
         /* A match that reaches the line's end answers for the rest of the line. */
         for (size_t at = 0, end = 0; at < length; at++) {
@@ -67,8 +76,8 @@ static void answer_lines(const struct array *array) {
 }
 
 int main(int argc, char **argv) {
-    if (!(argc == 3 && strcmp(argv[1], "build") == 0) && !(argc == 4 && strcmp(argv[1], "query") == 0)) {
-        fputs("usage: plain_suffix_array build TEXT > ARRAY | query TEXT ARRAY < PATTERNS\n", stderr);
+    if (!(argc == 3 && strcmp(argv[1], "build") == 0) && !(argc == 5 && strcmp(argv[1], "query") == 0)) {
+        fputs("usage: plain_suffix_array build TEXT > ARRAY | query TEXT ARRAY PATTERNS\n", stderr);
         return 2;
     }
     struct array array;
@@ -81,7 +90,9 @@ int main(int argc, char **argv) {
                  fwrite(array.suffixes, sizeof *array.suffixes, array.length, stdout) != array.length;
     } else {
         array.suffixes = read_whole(argv[3], &size);
-        answer_lines(&array);
+        FILE *lines = open_or_exit(argv[4]);
+        answer_lines(&array, lines);
+        fclose(lines);
     }
     free(array.suffixes);
     free(array.text);
