@@ -121,15 +121,15 @@ const struct command query_command = {
                 "  msfs query --view gaps.bed --min-length 31 genomes.msx strain.fa > novel.bed\n",
     .options =
         {
-            [OPTION_VIEW] = {"view", 0, "V", "what to print (default: ms)"},
+            [OPTION_VIEW] = {"view", 0, "V", .help = "what to print (default: ms)"},
             [OPTION_MIN_LENGTH] = {"min-length", 0, "L",
-                                   "ignore MEMs shorter than L in mems.bed, mems.paf, gaps.bed, the counts of "
-                                   "summary.tsv and what plot.svg calls novel (default: 1)"},
+                                   .help = "ignore MEMs shorter than L in mems.bed, mems.paf, gaps.bed, the counts of "
+                                           "summary.tsv and what plot.svg calls novel (default: 1)"},
             [OPTION_ENGINE] =
                 {"engine", 0, "E",
-                 "search with suffixient, ball, skyline or grid (default: the fastest that the index has)"},
-            [OPTION_INPUT] = {"input", 0, "raw", "take each FILE as one pattern, line ends and all"},
-            [OPTION_THREADS] = {"threads", 't', "N", "use N threads (default: the usable cores)"},
+                 .help = "search with suffixient, ball, skyline or grid (default: the fastest that the index has)"},
+            [OPTION_INPUT] = {"input", 0, "raw", .help = "take each FILE as one pattern, line ends and all"},
+            [OPTION_THREADS] = {"threads", 't', "N", .help = "use N threads (default: the usable cores)"},
         },
     .run = run,
 };
