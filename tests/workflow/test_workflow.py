@@ -147,6 +147,7 @@ def test_bare_patterns_keep_their_numbers_on_an_existing_index(project, msfs, tm
     [
         ({"text": "a/r.fq"}, "did you mean 'texts'"),
         ({"texts": "*.fa"}, "no file matches '*.fa'"),
+        ({"texts": "a/*"}, "braces"),
         ({"texts": "a"}, "a/*.fa.gz"),
         ({"texts": "a/r.fq", "files_per_shard": "many"}, "above 0"),
         ({"texts": "a/r.fq", "views": "mems"}, "no view"),
@@ -158,7 +159,7 @@ def test_bare_patterns_keep_their_numbers_on_an_existing_index(project, msfs, tm
 )
 def test_a_wrong_setting_is_named(tmp_path, monkeypatch, config, message):
     monkeypatch.chdir(tmp_path)
-    for path in tmp_path / "a/r.fq", tmp_path / "b/r.fq", tmp_path / "b/added.msx", tmp_path / "b/.workflow":
+    for path in map(tmp_path.joinpath, ["a/r.fq", "a/{x}.fa", "b/r.fq", "b/added.msx", "b/.workflow"]):
         path.parent.mkdir(exist_ok=True)
         path.write_text("000001.msx\n")
     plan = load("plan")

@@ -19,6 +19,7 @@ DEFAULTS: dict[str, object] = {
     "views": ["ms"],
     "chunk_mb": 4000,
 }
+QUERY_BUFFERS_MB = 2000
 # In an index that the workflow has made: the names of the shards that it put there.
 MANIFEST = ".workflow"
 VIEW = re.compile(
@@ -48,12 +49,16 @@ def positive(settings: Mapping[str, object], key: str) -> float:
 def find_files(settings: Mapping[str, object], key: str) -> list[str]:
     """The files that the paths and glob patterns name, each once, and each pattern's in byte order."""
     files: list[str] = []
-    for pattern in map(os.path.expanduser, words(settings[key])):
+    for word in words(settings[key]):
+        pattern = os.path.expanduser(word)
         found = [pattern] if os.path.exists(pattern) else sorted(glob.glob(pattern, recursive=True), key=os.fsencode)
         if not (found := [path for path in found if os.path.isfile(path)]):
             hint = f"; for a directory's files write '{Path(pattern) / '*.fa.gz'}'" if os.path.isdir(pattern) else ""
             raise PlanError(f"{key}: no file matches '{pattern}'{hint}")
-        files += map(os.path.abspath, found)
+        files += [os.path.abspath(path) for path in found]
+    for path in files:
+        if "{" in path or "}" in path:
+            raise PlanError(f"{key}: Snakemake takes the braces in {path} for wildcards; link it under another name")
     return list(dict.fromkeys(files))
 
 
@@ -82,10 +87,12 @@ def view_arguments(view: str) -> list[str]:
 
 def query_memory(info: str) -> int:
     """Megabytes for a query job: the index, room for its names once unpacked, and the pipeline's buffers."""
-    if not os.path.exists(info):
-        return 2000
-    index = json.loads(Path(info).read_text())
-    return int(2000 + (1.1 * index["bytes"] + 128 * index["records"]) / 1e6)
+    try:
+        index = json.loads(Path(info).read_text())
+    except (FileNotFoundError, ValueError):
+        # Snakemake asks again once the index is there.
+        return QUERY_BUFFERS_MB
+    return QUERY_BUFFERS_MB + int(1.1 * index["bytes"] + 128 * index["records"]) // 10**6 + 1
 
 
 class Plan:

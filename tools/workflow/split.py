@@ -30,7 +30,7 @@ class Irregular(Exception):
 
 
 def fasta_pieces(stream: IO[bytes], block_size: int) -> Iterator[tuple[bytes, bool]]:
-    """The stream in pieces, each with whether it starts a record. A chromosome is never held whole."""
+    """The stream in pieces, each with whether it starts a record. A piece is whole lines."""
     while block := stream.read(block_size) + stream.readline():
         if ODD_FASTA.search(b"\n" + block):
             raise Irregular

@@ -4,6 +4,7 @@ import json
 import os
 import shutil
 import sys
+from collections.abc import Callable
 from pathlib import Path
 
 from plan import MANIFEST
@@ -62,7 +63,8 @@ def join(result: str, *parts: str) -> None:
 
 
 if __name__ == "__main__":
+    steps: dict[str, Callable[..., None]] = {"build": build, "gather": gather, "split": split, "join": join}
     try:
-        globals()[sys.argv[1]](*sys.argv[2:])
+        steps[sys.argv[1]](*sys.argv[2:])
     except OSError as error:
         sys.exit(f"{sys.argv[1]}: {error.filename or 'msfs'}: {error.strerror}")
