@@ -51,7 +51,7 @@ struct command {
     const char *description;
     /** Printed as it is, last: lines indented by two spaces, each with its newline. */
     const char *examples;
-    /** Those in use come first. Index them by an enum: `[OPTION_THREADS] = {"threads", 't', "N", "..."}`. */
+    /** Those in use come first. Index them by an enum: `[OPTION_THREADS] = {"threads", 't', "N", .help = "..."}`. */
     struct command_option options[MAX_OPTIONS];
     /** main flushes standard output afterwards, and reports a failure to write it. */
     enum exit_status (*run)(const struct arguments *arguments);

@@ -9,17 +9,8 @@
 
 /* In the order of the help. */
 static const struct command *const commands[] = {
-    &build_command,
-
-    &query_command,
-
-    &mount_command,
-    &unmount_command,
-
-    &info_command,
-    &verify_command,
-    &extract_command,
-    NULL,
+    &build_command, &query_command,  &mount_command,   &unmount_command,
+    &info_command,  &verify_command, &extract_command, NULL,
 };
 
 static const struct command *find_command(const char *name) {

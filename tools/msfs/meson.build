@@ -1,9 +1,6 @@
-msfs_sources = files('arguments.c', 'help.c', 'main.c', 'report.c', 'suggest.c')
+msfs_sources = files('arguments.c', 'help.c', 'main.c', 'progress_line.c', 'report.c', 'suggest.c')
+msfs_sources += files('build.c', 'extract.c', 'info.c', 'query.c', 'verify.c')
 msfs_deps = [store]
-
-msfs_sources += files('build.c', 'extract.c', 'info.c', 'progress_line.c', 'verify.c')
-
-msfs_sources += files('query.c')
 
 if fuse.found()
   msfs_sources += files('mount.c', 'unmount.c')
