@@ -25,6 +25,12 @@ enum {
     LOCK_PAUSE_MICROSECONDS = 10000,
 };
 
+/** mount.fuse3 sets HOME to /root for everyone, and `sudo -E` leaves root with a user's. */
+static bool is_anothers_home(const char *path) {
+    struct stat status;
+    return stat(path, &status) == 0 && status.st_uid != geteuid() && (geteuid() == 0 || access(path, W_OK) != 0);
+}
+
 static bool append_state_home(struct buffer *path, struct error *error) {
     /* The XDG specification says to ignore a relative path. */
     const char *home = getenv("XDG_STATE_HOME");
@@ -32,7 +38,7 @@ static bool append_state_home(struct buffer *path, struct error *error) {
         return buffer_printf(path, error, "%s", home);
     }
     home = getenv("HOME");
-    if (!home || *home != '/') {
+    if (!home || *home != '/' || is_anothers_home(home)) {
         const struct passwd *user = getpwuid(geteuid());
         home = user ? user->pw_dir : NULL;
     }

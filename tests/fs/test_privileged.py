@@ -60,6 +60,15 @@ def test_a_user_who_is_not_root(run):
     assert run(script) == "1\n" * 6 + expected("GG ACGT") + "Permission denied\n" + listing
 
 
+def test_the_state_does_not_go_into_another_users_home(run):
+    script = """
+        mkdir mine theirs; chown 1234 theirs; unset XDG_STATE_HOME
+        echo "root:x:0:0::$PLACE/mine:/bin/sh" > passwd; mount --bind passwd /etc/passwd
+        HOME=$PLACE/theirs msfs mount indexes mnt; ls -A mine theirs
+    """
+    assert run(script) == "mine:\n.local\n\ntheirs:\n"
+
+
 def test_a_mount_is_its_owners_alone_by_default(run):
     assert run("msfs mount -o state=state indexes mnt; fails as 1234 cat mnt/README") == "Permission denied\n"
 
