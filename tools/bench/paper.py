@@ -12,7 +12,6 @@ The plots need matplotlib. The exit status is 1 if a target is missed.
 
 import filecmp
 import functools
-import importlib
 import itertools
 import json
 import math
@@ -25,7 +24,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from harness import ROOT, Bench, Command, Run, count_bases, measure, note, print_table, race
+from harness import ROOT, Bench, Command, Run, count_bases, measure, print_table, race, read_fasta, save_figure
 
 PREFIXES = {
     "suffixient": ("rlz.", "suffixient."),
@@ -60,10 +59,7 @@ class Panel:
 
 
 def sequences(path: Path) -> Iterator[bytes]:
-    with path.open("rb") as lines:
-        for is_header, group in itertools.groupby(lines, key=lambda line: line.startswith(b">")):
-            if not is_header:
-                yield b"".join(line.strip() for line in group)
+    return (bases for _, bases in read_fasta(path))
 
 
 def write_fasta(path: Path, records: Iterable[bytes]) -> Path:
@@ -77,25 +73,20 @@ def verdict(met: bool) -> str:
 
 
 def draw(path: Path, panels: Sequence[Panel], x_label: str, y_label: str) -> None:
-    # Imported by name, since only the plots need it and only some of its versions have types.
-    matplotlib = importlib.import_module("matplotlib")
-    matplotlib.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "msfs", "font.size": 9})
-    figure = importlib.import_module("matplotlib.figure").Figure(figsize=(9, 3.6), layout="constrained")
-    for axes, panel in zip(figure.subplots(1, len(panels), sharey=True), panels):
-        for name, values in panel.series.items():
-            colour, style = STYLES[name]
-            axes.loglog(panel.x, values, style, color=colour, label=name, markersize=4, linewidth=1.3)
-        axes.set(title=panel.title, xlabel=x_label, ylabel=y_label)
-        axes.set_xticks(panel.x, [f"{x:,}" for x in panel.x])
-        axes.set_xticks([], minor=True)
-        axes.yaxis.set_major_formatter("{x:,g}")
-        axes.grid(alpha=0.3)
-        axes.label_outer()
-        rows = [[x, *values] for x, *values in zip(panel.x, *panel.series.values())]
-        print_table(f"{panel.title}: {y_label}", [x_label, *panel.series], rows)
-    axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
-    figure.savefig(path, metadata={"Date": None, "Creator": None})
-    note(f"wrote {path}")
+    with save_figure(path) as figure:
+        for axes, panel in zip(figure.subplots(1, len(panels), sharey=True), panels):
+            for name, values in panel.series.items():
+                colour, style = STYLES[name]
+                axes.loglog(panel.x, values, style, color=colour, label=name, markersize=4, linewidth=1.3)
+            axes.set(title=panel.title, xlabel=x_label, ylabel=y_label)
+            axes.set_xticks(panel.x, [f"{x:,}" for x in panel.x])
+            axes.set_xticks([], minor=True)
+            axes.yaxis.set_major_formatter("{x:,g}")
+            axes.grid(alpha=0.3)
+            axes.label_outer()
+            rows = [[x, *values] for x, *values in zip(panel.x, *panel.series.values())]
+            print_table(f"{panel.title}: {y_label}", [x_label, *panel.series], rows)
+        axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
 
 
 @dataclass(frozen=True)
