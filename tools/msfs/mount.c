@@ -139,7 +139,7 @@ const struct command mount_command = {
                 "  msfs mount -o cache=2G,threads=8 chr1.msx ~/ms\n",
     .options =
         {
-            [OPTION_FOREGROUND] = {"foreground", 'f', NULL, "stay in the foreground until unmounted"},
+            [OPTION_FOREGROUND] = {"foreground", 'f', NULL, .help = "stay in the foreground until unmounted"},
             [OPTION_OPTIONS] = {"options", 'o', "OPTION,...", "mount options, as above", .list = true},
         },
     .run = run_mount,
