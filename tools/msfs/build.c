@@ -168,22 +168,23 @@ const struct command build_command = {
     .options =
         {
             [OPTION_OUTPUT] = {"output", 'o', "OUT.msx",
-                               "where to write the index (default: the first input's stem plus .msx)"},
-            [OPTION_ALPHABET] = {"alphabet", 0, "A", "dna, protein or bytes (default: by the content)"},
+                               .help = "where to write the index (default: the first input's stem plus .msx)"},
+            [OPTION_ALPHABET] = {"alphabet", 0, "A", .help = "dna, protein or bytes (default: by the content)"},
             [OPTION_BOTH_STRANDS] = {"both-strands", 0, NULL,
-                                     "index the reverse complement too, as reads need (dna only)"},
-            [OPTION_ENGINE] = {"engine", 0, "E[,E...]", "any of suffixient (the default), grid, skyline and ball",
-                               true},
-            [OPTION_THREADS] = {"threads", 't', "N", "use N threads (default: the usable cores)"},
+                                     .help = "index the reverse complement too, as reads need (dna only)"},
+            [OPTION_ENGINE] = {"engine", 0, "E[,E...]",
+                               .help = "any of suffixient (the default), grid, skyline and ball", .list = true},
+            [OPTION_THREADS] = {"threads", 't', "N", .help = "use N threads (default: the usable cores)"},
             [OPTION_MEMORY] = {"memory", 0, "SIZE",
-                               "close a shard rather than use more than SIZE, such as 16G (default: "
-                               "80% of the machine's or the job's memory)"},
-            [OPTION_FILES_FROM] = {"files-from", 0, "LIST", "also index the inputs that LIST names, one a line"},
+                               .help = "close a shard rather than use more than SIZE, such as 16G (default: "
+                                       "80% of the machine's or the job's memory)"},
+            [OPTION_FILES_FROM] = {"files-from", 0, "LIST",
+                                   .help = "also index the inputs that LIST names, one a line"},
             [OPTION_ROUTE] = {"route", 0, "R",
-                              "sort by suffix-array or prefix-free parsing, which give the same index "
-                              "(default: the cheaper)"},
+                              .help = "sort by suffix-array or prefix-free parsing, which give the same index "
+                                      "(default: the cheaper)"},
             [OPTION_HANDOVER] = {"handover", 0, "N",
-                                 "the pattern length from which ball works as skyline (default: lg z lg lg z)"},
+                                 .help = "the pattern length from which ball works as skyline (default: lg z lg lg z)"},
         },
     .run = run,
 };

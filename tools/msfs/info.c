@@ -28,6 +28,6 @@ const struct command info_command = {
                    "repetitiveness, sections and inputs. This reads only the start of each shard.\n",
     .examples = "  msfs info chr1.msx\n"
                 "  msfs info --json chr1.msx | jq .records\n",
-    .options = {[OPTION_JSON] = {"json", 0, NULL, "print one JSON object, the same as a mount's info.json"}},
+    .options = {[OPTION_JSON] = {"json", 0, NULL, .help = "print one JSON object, the same as a mount's info.json"}},
     .run = run,
 };

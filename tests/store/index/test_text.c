@@ -60,7 +60,8 @@ static void print_record(struct collection *collection, int number) {
 }
 
 static struct index *make_collection(struct collection *collection, int round, uint64_t *seed) {
-    *collection = (struct collection){.options = {round % 4 ? ALPHABET_DNA : ALPHABET_PROTEIN, round % 2}};
+    *collection =
+        (struct collection){.options = {round % 4 ? ALPHABET_DNA : ALPHABET_PROTEIN, .both_strands = round % 2}};
     make_records(collection, seed);
     snprintf(collection->path, sizeof collection->path, "%d.msx", round);
     size_t shard_start = 0;
