@@ -19,7 +19,7 @@ static void expect_names(const char *path, const char *expected, uint64_t rename
         assert_true(record_finder_find(finder, name, catalog_name_size(catalog, record), &found));
         assert_int_equal(found, record);
     }
-    assert_string_equal(names.data, expected);
+    assert_string_equal((char *)names.data, expected);
     assert_int_equal(catalog->renamed, renamed);
     buffer_free(&names);
     record_finder_free(finder);
