@@ -87,11 +87,9 @@ bool task_poll(struct task *task) {
 
 int task_wait(struct task *task, struct patience patience) {
     if (task->state == TASK_RUNNING) {
-        double since = fs_seconds();
         task->waiters++;
         while (task->state == TASK_RUNNING && !(patience.call && call_interrupted(patience.call)) &&
-               !(patience.task && task_poll(patience.task)) &&
-               !(patience.seconds > 0 && fs_seconds() > since + patience.seconds)) {
+               !(patience.task && task_poll(patience.task)) && !(patience.until > 0 && fs_seconds() > patience.until)) {
             fs_wait(task->fs, &task->finished, POLL_SECONDS);
         }
         task->waiters--;

@@ -67,8 +67,8 @@ struct patience {
     const struct call *call;
     /** Once this is cancelled. */
     struct task *task;
-    /** After so long. */
-    double seconds;
+    /** At this time, by fs_seconds. */
+    double until;
 };
 
 /** Wait until the task is not running. Returns 0, the task's errno, or EINTR if patience ran out. Unlocks. */

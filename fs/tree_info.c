@@ -33,7 +33,7 @@ static const char readme[] = "msfs: write a pattern, read its matching statistic
                              "A stat or ls -l of a view waits for the search; Ctrl-C stops it.\n";
 
 static bool has_text(const struct node *node, const struct buffer *text) {
-    return node->text.size == text->size && memcmp(node->text.data, text->data, text->size) == 0;
+    return node->text.size == text->size && (!text->size || memcmp(node->text.data, text->data, text->size) == 0);
 }
 
 /** A node never changes its text. This frees `text`, or gives it to the node. */

@@ -22,19 +22,20 @@ static struct node *edition_child(struct node *directory, const char *name, cons
     return child;
 }
 
-/** Load a part of the node's edition, and take a reference to that. Unlocks. */
-static int load(const struct call *call, const struct node *node, int part, struct edition **edition) {
-    struct edition *present = node->volume->edition;
-    if (!present || present->serial != node->edition_serial) {
-        return ESTALE;
+/** Load a part of the node's edition, and return a reference to that, or NULL with an errno. Unlocks. */
+static struct edition *load(const struct call *call, const struct node *node, int part, int *code) {
+    struct edition *edition = node->volume->edition;
+    if (!edition || edition->serial != node->edition_serial) {
+        *code = ESTALE;
+        return NULL;
     }
     struct error error;
-    if (!edition_load(edition_ref(present), part, (struct patience){.call = call}, &error)) {
-        edition_unref(present);
-        return error.code;
+    if (!edition_load(edition_ref(edition), part, (struct patience){.call = call}, &error)) {
+        edition_unref(edition);
+        *code = error.code;
+        return NULL;
     }
-    *edition = present;
-    return 0;
+    return edition;
 }
 
 static void close_text(struct handle *handle) {
@@ -45,9 +46,9 @@ static int stat_fasta(const struct call *call, struct node *node, bool thorough,
     if (!node->sized && !thorough) {
         attributes_set_size_unknown(attributes);
     } else if (!node->sized) {
-        struct edition *edition = NULL;
-        int code = load(call, node, PART_CATALOG, &edition);
-        if (code) {
+        int code = 0;
+        struct edition *edition = load(call, node, PART_CATALOG, &code);
+        if (!edition) {
             /* As with a view, the stat of a damaged index's text is empty, and the open fails. */
             attributes->seconds = 0;
             return code == EIO ? 0 : code;
@@ -66,8 +67,9 @@ static int fasta_part(const struct node *node) {
 
 static int open_fasta(const struct call *call, struct handle *handle) {
     handle->constant = true;
-    int code = load(call, handle->node, fasta_part(handle->node), &handle->edition);
-    if (code == 0 && !handle->node->sized) {
+    int code = 0;
+    handle->edition = load(call, handle->node, fasta_part(handle->node), &code);
+    if (handle->edition && !handle->node->sized) {
         close_text(handle);
         return EIO;
     }
@@ -102,7 +104,9 @@ int fasta_lookup(struct node *directory, const char *name, struct node **child) 
 
 static int open_record(const struct call *call, struct handle *handle) {
     handle->constant = true;
-    return load(call, handle->node, PART_TEXT, &handle->edition);
+    int code = 0;
+    handle->edition = load(call, handle->node, PART_TEXT, &code);
+    return code;
 }
 
 static int read_record(struct handle *handle, uint64_t offset, size_t *size, uint8_t *out) {
@@ -128,19 +132,19 @@ static const struct node_type record_type = {
 static const struct node_type records_type;
 
 /** Load the names, which must be at hand to look any up, and find the directory's among them. Unlocks. */
-static int load_directory(const struct call *call, struct node *directory, struct edition **edition) {
-    int code = volume_refresh(directory->volume);
-    code = code ? code : load(call, directory, PART_CATALOG, edition);
-    if (code == 0 && directory->parent->type != &records_type) {
-        directory->range = record_paths_root((*edition)->parts[PART_CATALOG].paths);
+static struct edition *load_directory(const struct call *call, struct node *directory, int *code) {
+    *code = volume_refresh(directory->volume);
+    struct edition *edition = *code ? NULL : load(call, directory, PART_CATALOG, code);
+    if (edition && directory->parent->type != &records_type) {
+        directory->range = record_paths_root(edition->parts[PART_CATALOG].paths);
     }
-    return code;
+    return edition;
 }
 
 static int lookup_in_records(const struct call *call, struct node *directory, const char *name, struct node **child) {
-    struct edition *edition = NULL;
-    int code = load_directory(call, directory, &edition);
-    if (code) {
+    int code;
+    struct edition *edition = load_directory(call, directory, &code);
+    if (!edition) {
         return code;
     }
     const struct part *part = &edition->parts[PART_CATALOG];
@@ -159,9 +163,9 @@ static int lookup_in_records(const struct call *call, struct node *directory, co
 }
 
 static int list_records(const struct call *call, struct node *directory, struct listing *listing) {
-    struct edition *edition = NULL;
-    int code = load_directory(call, directory, &edition);
-    if (code) {
+    int code;
+    struct edition *edition = load_directory(call, directory, &code);
+    if (!edition) {
         return code;
     }
     const struct record_paths *paths = edition->parts[PART_CATALOG].paths;

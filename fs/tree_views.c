@@ -8,8 +8,8 @@
 
 #include <errno.h>
 
-/** How long opening `status` waits, so that a short search is seen to have ended. */
-static const double STATUS_SECONDS = 0.1;
+/** Opening `status` waits until a search is this old, so that a short one is seen to have ended. */
+static const double STATUS_SECONDS = 0.25;
 
 static struct search_key key_of(const struct node *node, enum view_id view) {
     const struct path_options *options = &node->options;
@@ -248,12 +248,9 @@ static int open_status(const struct call *call, struct handle *handle) {
     if (!result) {
         return ENOMEM;
     }
-    bool fresh = result->search.state == TASK_IDLE;
     result->search.background = true;
     result_start(result, NULL, NULL);
-    if (fresh) {
-        task_wait(&result->search, (struct patience){.call = call, .seconds = STATUS_SECONDS});
-    }
+    task_wait(&result->search, (struct patience){.call = call, .until = result->search.started + STATUS_SECONDS});
     struct error error;
     bool described = result_describe(result, &handle->text, &error);
     result_unref(result);

@@ -133,6 +133,8 @@ static void drop(struct cache_entry *entry) {
         free(entry->chunks[i].bytes);
     }
     free(entry->chunks);
+    entry->chunks = NULL;
+    entry->count = 0;
     if (entry->file_size) {
         char name[FILE_NAME_SIZE];
         unlinkat(cache->directory, file_name(entry, name), 0);
@@ -424,7 +426,7 @@ bool cache_get(struct cache_entry *entry, size_t number, struct buffer *out, str
     if (chunk.bytes) {
         return decompress(chunk.bytes, chunk.size, out, error);
     }
-    chunk.bytes = malloc(chunk.size);
+    chunk.bytes = calloc(chunk.size, 1);
     if (!chunk.bytes) {
         return error_memory(error);
     }

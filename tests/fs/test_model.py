@@ -36,6 +36,12 @@ def size_and_mode(path):
     return status.st_size, status.st_mode & 0o777
 
 
+def verdict(folder):
+    while (word := get(f"{folder}/status").split()[0]) == b"running":
+        pass
+    return word
+
+
 def names(folder, prefix):
     return sorted(name for name in os.listdir(folder) if name.startswith(prefix))
 
@@ -207,7 +213,7 @@ class Team:
             self.check("ENOENT", size_and_mode, f"{folder}/ms")
         elif (view := query.view()) is not None:
             self.check((len(view) if isinstance(view, bytes) else 0, query.mode & 0o444), size_and_mode, f"{folder}/ms")
-            assert self.call(get, f"{folder}/status").split()[0] == (b"ok" if isinstance(view, bytes) else b"error")
+            assert self.call(verdict, folder) == (b"ok" if isinstance(view, bytes) else b"error")
 
     def step_hold_view(self):
         folder, query = self.result()
