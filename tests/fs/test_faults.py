@@ -2,15 +2,17 @@
 
 import gzip
 import os
+import shutil
 import signal
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 
 import pytest
 
-from mounts import endless, errno_of, eventually, expected, is_mounted, reads, shell, waiting
+from mounts import RECORDS, endless, errno_of, eventually, expected, is_mounted, reads, shell, waiting
 
 
 def append_a_byte(path):
@@ -140,3 +142,23 @@ def test_large_searches_take_turns(start):
     assert shell("echo ACGT > query; cat result", cwd=dna) == expected("ACGT")
     (dna / "queries" / min(set("abc") - set(held_back()))).unlink()
     eventually(lambda: not held_back())
+
+
+def test_searches_of_several_blocks_while_the_cache_evicts_and_the_index_is_replaced(start, msfs, source):
+    dna = start("cache=1M", "spill=3M", "threads=3") / "dna"
+    chromosome = RECORDS["chr1"]
+    queries = [reads(i, 300) + f">long\n{chromosome[i:] * 400}\n" for i in range(3)]
+    answers = [msfs("query", source / "dna.msx", input=query) for query in queries]
+
+    def client(number):
+        for turn in range(6):
+            which = (number + turn) % 3
+            query, views = ("query", "last") if turn % 2 else (f"queries/{number}", f"results/{number}")
+            (dna / query).write_text(queries[which])
+            assert (dna / views / "status").read_text().split()[0] != "error"
+            assert (dna / views / "ms").read_text() == answers[which]
+            if number == 0 and turn == 2:
+                os.replace(shutil.copy(source / "dna.msx", source / "new"), source / "dna.msx")
+
+    with ThreadPoolExecutor(4) as pool:
+        list(pool.map(client, range(4)))
