@@ -8,37 +8,9 @@
 #include <string.h>
 
 /* What mount(8) and fstab pass to any filesystem. A mount is always nosuid and nodev, and keeps no access times. */
-static const char *const generic_options[] = {
-    "",
-    "defaults",
-    "auto",
-    "noauto",
-    "user",
-    "user=*",
-    "users",
-    "nouser",
-    "owner",
-    "group",
-    "nofail",
-    "_netdev",
-    "[xX]-*",
-    "comment=*",
-    "dev",
-    "nodev",
-    "suid",
-    "nosuid",
-    "exec",
-    "noexec",
-    "sync",
-    "async",
-    "dirsync",
-    "*atime",
-    "lazytime",
-    "nolazytime",
-    "silent",
-    "loud",
-    "default_permissions",
-};
+static const char generic_options[] =
+    "?(defaults|?(no)auto|?(no)user|user=*|users|owner|group|nofail|_netdev|[xX]-*|comment=*|?(no)dev|?(no)suid|"
+    "?(no)exec|?(a|dir)sync|?(no)?(dir|rel|strict)atime|?(no)lazytime|silent|loud|default_permissions)";
 
 struct fs_settings fs_settings_default(void) {
     return (struct fs_settings){
@@ -47,15 +19,6 @@ struct fs_settings fs_settings_default(void) {
         .max_query = UINT64_C(64) << 30,
         .threads = usable_cores(),
     };
-}
-
-static bool is_generic(const char *option) {
-    for (size_t i = 0; i < sizeof generic_options / sizeof *generic_options; i++) {
-        if (fnmatch(generic_options[i], option, 0) == 0) {
-            return true;
-        }
-    }
-    return false;
 }
 
 /** The value if the option has this name, which is empty if none was given; or else NULL. */
@@ -93,7 +56,7 @@ static bool apply(struct fs_settings *settings, const char *option, struct error
         settings->allow_other = true;
     } else if (strcmp(option, "ro") == 0 || strcmp(option, "rw") == 0) {
         settings->read_only = option[1] == 'o';
-    } else if (!is_generic(option)) {
+    } else if (fnmatch(generic_options, option, FNM_EXTMATCH) != 0) {
         return error_set(
             error, EINVAL,
             "unknown mount option '%s' (there are state, cache, spill, max_query, threads and allow_other)", option);
