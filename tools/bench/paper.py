@@ -79,7 +79,7 @@ def draw(path: Path, panels: Sequence[Panel], x_label: str, y_label: str) -> Non
                 colour, style = STYLES[name]
                 axes.loglog(panel.x, values, style, color=colour, label=name, markersize=4, linewidth=1.3)
             axes.set(title=panel.title, xlabel=x_label, ylabel=y_label)
-            axes.set_xticks(panel.x, [f"{x:,}" for x in panel.x])
+            axes.set_xticks(panel.x, [str(x) for x in panel.x])
             axes.set_xticks([], minor=True)
             axes.yaxis.set_major_formatter("{x:,g}")
             axes.grid(alpha=0.3)
@@ -199,17 +199,22 @@ class Study:
         draw(self.plots / "engines-space.svg", panels, "copies", "MB, both strands")
         return []
 
+    def time_pieces(self, engine: str, bases: bytes, length: int) -> float:
+        """The µs a base on random pieces of this length: more and more of them, until they outweigh the loading."""
+        count = max(1, 16384 // length)
+        while True:
+            starts = random.Random(length).choices(range(len(bases) - length), k=count)
+            patterns = write_fasta(self.scratch / "pieces.fa", (bases[at : at + length] for at in starts))
+            run = measure(self.query("saureus", engine, patterns))
+            seconds = run.cpu_seconds - self.loading(engine)
+            if seconds >= 0.25:
+                return self.microseconds_a_base(engine, run, patterns)
+            count *= math.ceil(0.4 / max(seconds, 0.02))
+
     def time_panel(self, title: str, bases: bytes) -> Panel:
         lengths = [4**power for power in range(2, 9)]
-        series: dict[str, list[float]] = {engine: [] for engine in ("suffixient", *PAPERS)}
-        for length, engine in itertools.product(lengths, series):
-            # The default engine needs far more input to be timed at all.
-            pieces = [bases[at : at + length] for at in range(0, len(bases) - length + 1, length)]
-            chosen = pieces * 4 if engine == "suffixient" else pieces[:: len(bases) >> 16]
-            patterns = write_fasta(self.scratch / "pieces.fa", chosen)
-            run = measure(self.query("saureus", engine, patterns))
-            series[engine].append(max(self.microseconds_a_base(engine, run, patterns), 1e-3))
-        return Panel(title, lengths, series)
+        engines = ("suffixient", *PAPERS)
+        return Panel(title, lengths, {e: [self.time_pieces(e, bases, m) for m in lengths] for e in engines})
 
     def time(self) -> list[Row]:
         assembly = b"".join(sequences(self.bench.workload("saureus") / "assembly.fa"))
