@@ -27,7 +27,7 @@ static void expect(struct reading reading, const void *bytes, size_t size, bool 
         }
         if (ok) {
             assert_int_equal(out.size, strlen(out.size ? (const char *)out.data : ""));
-            assert_string_equal(out.data, expected);
+            assert_string_equal((const char *)out.data, expected);
         } else if (error.code != EBADMSG || !strstr(error.message, expected)) {
             fail_msg("expected \"%s\" in \"%s\"", expected, error.message);
         }

@@ -124,7 +124,7 @@ static void damage_never_gives_other_records(void **state) {
             struct error error;
             file.data[bit / 8] ^= 1 << bit % 8;
             if (transcribe(file.data, file.size, &DNA_QUERY, &out, &error)) {
-                assert_string_equal(out.data, FILE_RECORDS);
+                assert_string_equal((const char *)out.data, FILE_RECORDS);
             } else {
                 assert_int_equal(error.code, EBADMSG);
             }

@@ -46,7 +46,7 @@ static void expect_paths(struct file_list *list, const char *expected) {
         append_copies(&joined, list->paths[i], 1);
         append_copies(&joined, ";", 1);
     }
-    assert_string_equal(joined.data, expected);
+    assert_string_equal((const char *)joined.data, expected);
     buffer_free(&joined);
     file_list_free(list);
 }
