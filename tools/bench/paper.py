@@ -72,13 +72,13 @@ def verdict(met: bool) -> str:
     return "met" if met else "MISSED"
 
 
-def draw(path: Path, panels: Sequence[Panel], x_label: str, y_label: str) -> None:
+def draw(path: Path, panels: Sequence[Panel], x_label: str, y_label: str, y_scale: str) -> None:
     with save_figure(path) as figure:
         for axes, panel in zip(figure.subplots(1, len(panels), sharey=True), panels):
             for name, values in panel.series.items():
                 colour, style = STYLES[name]
-                axes.loglog(panel.x, values, style, color=colour, label=name, markersize=4, linewidth=1.3)
-            axes.set(title=panel.title, xlabel=x_label, ylabel=y_label)
+                axes.semilogx(panel.x, values, style, color=colour, label=name, markersize=4, linewidth=1.3)
+            axes.set(title=panel.title, xlabel=x_label, ylabel=y_label, yscale=y_scale)
             axes.set_xticks(panel.x, [str(x) for x in panel.x])
             axes.set_xticks([], minor=True)
             axes.yaxis.set_major_formatter("{x:,g}")
@@ -86,6 +86,8 @@ def draw(path: Path, panels: Sequence[Panel], x_label: str, y_label: str) -> Non
             axes.label_outer()
             rows = [[x, *values] for x, *values in zip(panel.x, *panel.series.values())]
             print_table(f"{panel.title}: {y_label}", [x_label, *panel.series], rows)
+        if y_scale == "linear":
+            axes.set_ylim(bottom=0)
         axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
 
 
@@ -196,7 +198,7 @@ class Study:
             self.space_panel("Simulated human haplotypes of 2 Mbp", haplotypes, (1, 2, 5, 10, 20)),
             self.space_panel("S. aureus genomes", genomes, (1, 2, 5, 10)),
         ]
-        draw(self.plots / "engines-space.svg", panels, "copies", "MB, both strands")
+        draw(self.plots / "engines-space.svg", panels, "copies", "MB, both strands", "linear")
         return []
 
     def time_pieces(self, engine: str, bases: bytes, length: int) -> float:
@@ -220,7 +222,7 @@ class Study:
         assembly = b"".join(sequences(self.bench.workload("saureus") / "assembly.fa"))
         unrelated = bytes(random.Random(1).choices(b"ACGT", k=len(assembly)))
         panels = [self.time_panel("Pieces of another S. aureus", assembly), self.time_panel("Random DNA", unrelated)]
-        draw(self.plots / "engines-time.svg", panels, "pattern length m", "µs a base")
+        draw(self.plots / "engines-time.svg", panels, "pattern length m", "µs a base", "log")
         return []
 
 
