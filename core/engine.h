@@ -33,7 +33,7 @@ struct build_options {
     /** At least 1. The sections do not depend on it. */
     unsigned threads;
     enum route route;
-    /** The bytes that the build may use, or 0 for no limit. It steers ROUTE_CHEAPER. */
+    /** The bytes that the build may use. The caller keeps to it, by builder_estimate and builder_split. */
     uint64_t memory;
     /** The pattern length from which `ball` hands over to `skyline`, or 0 for the paper's lg z lg lg z. */
     uint32_t handover;
