@@ -64,7 +64,11 @@ def test_the_systemd_unit_is_valid_and_its_commands_mount(home, prefix):
 @pytest.mark.skipif(os.geteuid() != 0, reason="mount(8) takes these arguments only from root")
 @pytest.mark.parametrize(
     "words",
-    ["-t fuse.msfs -o $options ~/admin/indexes", "-t fuse -o $options $PREFIX/bin/msfs#$HOME/admin/indexes", "-T fstab"],
+    [
+        "-t fuse.msfs -o $options ~/admin/indexes",
+        "-t fuse -o $options $PREFIX/bin/msfs#$HOME/admin/indexes",
+        "--fstab fstab",
+    ],
 )
 def test_mount_and_fstab_start_msfs(home, prefix, words):
     """mount(8) ignores PATH, so the test's own mount namespace has msfs in /usr/local/bin."""
