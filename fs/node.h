@@ -94,6 +94,8 @@ struct node {
     /** For a node in or under a result's directory: the query's name, and whether it is a named one. */
     char *query_name;
     bool named;
+    /** The inode number of every `status` in this directory: cp skips a file whose number changes as it opens it. */
+    uint64_t status_inode;
     struct query *query;
     struct result *result;
     /** The version of the query and the edition that a file shows, for ever; or 0 until that is settled. */

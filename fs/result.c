@@ -256,9 +256,6 @@ void result_unref(struct result *result) {
 }
 
 bool result_describe(const struct result *result, struct buffer *out, struct error *error) {
-    if (!result) {
-        return buffer_printf(out, error, "running 0%%\n");
-    }
     if (result->search.state == TASK_FAILED) {
         return buffer_printf(out, error, "error %s\n", failure_message(&result->search.failure));
     }

@@ -68,5 +68,5 @@ void result_unref(struct result *result);
 /** Empty the query's list. Searches go on only for those who are waiting. */
 void results_forget(struct query *query);
 
-/** Append the text of `status`. NULL stands for a search that is about to start. */
+/** Append the text of `status`. */
 bool result_describe(const struct result *result, struct buffer *out, struct error *error);

@@ -42,5 +42,5 @@ struct query *results_query(const struct node *node);
 void results_set_access(const struct query *query, struct attributes *attributes);
 
 /* views */
-extern const struct node_type status_type;
+int status_lookup(struct node *directory, const char *name, struct node **child);
 int view_lookup(struct node *directory, enum view_id view, struct node **child);

@@ -62,8 +62,7 @@ static int lookup_in_views(const struct call *call, struct node *directory, cons
         return view_lookup(directory, view, child);
     }
     if (strcmp(name, "status") == 0) {
-        *child = node_child(directory, name, &status_type);
-        return *child ? 0 : ENOMEM;
+        return status_lookup(directory, name, child);
     }
     code = is_option ? views_child(directory, name, directory->query_name, directory->named, child) : ENOENT;
     if (code == 0) {

@@ -8,7 +8,7 @@
 
 #include <errno.h>
 
-/** Opening `status` waits until a search is this old, so that a short one is seen to have ended. */
+/** `status` waits until a search is this old, so that a short one is seen to have ended. */
 static const double STATUS_SECONDS = 0.25;
 
 static struct search_key key_of(const struct node *node, enum view_id view) {
@@ -212,50 +212,95 @@ int view_lookup(struct node *directory, enum view_id view, struct node **child) 
     return 0;
 }
 
-/* `status` tells of the search that serves mems.bed, which is that of every view unless min-length is given. */
+/*
+ * `status` tells of the search that serves mems.bed, which is that of every view unless min-length is given.
+ *
+ * sendfile and splice stop at the size that the kernel was given before the open, even under direct_io. So a node's
+ * first stat settles its text, and the next lookup makes a new node.
+ */
+
+/** Find or start the search. Returns a reference, or NULL for want of memory. */
+static struct result *start_search(const struct node *node, struct query *query) {
+    struct search_key key = key_of(node, VIEW_MEMS_BED);
+    struct result *result = result_find(query, key, false);
+    result = result ? result_ref(result) : result_new(query, key);
+    if (result) {
+        result_start(result, NULL, NULL);
+    }
+    return result;
+}
+
+/** Unlocks. */
+static int settle_status(const struct call *call, struct node *node) {
+    struct query *query = steady_query(node);
+    if (!query) {
+        return ESTALE;
+    }
+    if (!node->version) {
+        node->version = query->version;
+        remember_query(node, query);
+    }
+    node->result = node->result ? node->result : start_search(node, query);
+    if (!node->result) {
+        return ENOMEM;
+    }
+    struct task *search = &node->result->search;
+    task_wait(search, (struct patience){.call = call, .until = search->started + STATUS_SECONDS});
+    struct error error;
+    if (!node->sized && !result_describe(node->result, &node->text, &error)) {
+        return error.code;
+    }
+    node->size = node->text.size;
+    node->sized = true;
+    return 0;
+}
 
 static int stat_status(const struct call *call, struct node *node, bool thorough, struct attributes *attributes) {
-    (void)call;
-    (void)thorough;
-    struct query *query = node->volume->edition ? results_query(node) : NULL;
-    if (query) {
-        remember_query(node, query);
-        struct error error;
-        node->text.size = 0;
-        if (!result_describe(result_find(query, key_of(node, VIEW_MEMS_BED), false), &node->text, &error)) {
-            return error.code;
-        }
-    } else if (!node->query) {
-        return ENOENT;
+    int code = thorough && !node->sized ? settle_status(call, node) : 0;
+    const struct query *query = node->query ? node->query : results_query(node);
+    if (code || !query) {
+        return code ? code : ENOENT;
     }
-    results_set_access(node->query, attributes);
-    attributes->stat.st_size = (off_t)node->text.size;
+    results_set_access(query, attributes);
+    attributes->stat.st_ino = node->parent->status_inode;
+    attributes->stat.st_size = (off_t)node->size;
     attributes->stat.st_mtim = node->modified;
-    attributes->seconds = 0;
+    if (!node->sized) {
+        attributes_set_size_unknown(attributes);
+    }
     return 0;
 }
 
 static int open_status(const struct call *call, struct handle *handle) {
+    (void)call;
     struct node *node = handle->node;
-    struct query *query = steady_query(node);
-    /* The kernel checked the permissions of the query that the last stat saw. */
-    if (!query || query->attributes.uid != node->query->attributes.uid) {
+    if (!node->sized) {
         return ESTALE;
     }
-    struct search_key key = key_of(node, VIEW_MEMS_BED);
-    struct result *result = result_find(query, key, false);
-    result = result ? result_ref(result) : result_new(query, key);
-    if (!result) {
-        return ENOMEM;
+    struct query *query = steady_query(node);
+    if (query && query->version == node->version) {
+        struct result *result = start_search(node, query);
+        if (!result) {
+            return ENOMEM;
+        }
+        result->search.background = true;
+        result_unref(result);
     }
-    result->search.background = true;
-    result_start(result, NULL, NULL);
-    task_wait(&result->search, (struct patience){.call = call, .until = result->search.started + STATUS_SECONDS});
     struct error error;
-    bool described = result_describe(result, &handle->text, &error);
-    result_unref(result);
-    handle->direct = true;
-    return described ? 0 : error.code;
+    handle->constant = true;
+    return buffer_append(&handle->text, node->text.data, node->text.size, &error) ? 0 : error.code;
 }
 
-const struct node_type status_type = {.mode = S_IFREG, .stat = stat_status, .open = open_status};
+static const struct node_type status_type = {.mode = S_IFREG, .stat = stat_status, .open = open_status};
+
+int status_lookup(struct node *directory, const char *name, struct node **child) {
+    *child = node_child(directory, name, &status_type);
+    if (*child && (*child)->version) {
+        node_detach(*child);
+        *child = node_child(directory, name, &status_type);
+    }
+    if (*child && !directory->status_inode) {
+        directory->status_inode = (*child)->id;
+    }
+    return *child ? 0 : ENOMEM;
+}

@@ -101,7 +101,7 @@ def test_ctrl_c_ends_the_wait_and_then_the_work(start, streams):
         first.send_signal(signal.SIGINT)
         assert first.wait(30) == -signal.SIGINT
     eventually(mount.is_idle)
-    assert (view.parent / "status").stat().st_size == len("running 0%\n")
+    assert (view.parent / "status").read_text().startswith("running ")
 
 
 def test_a_child_that_ends_does_not_fail_its_parents_wait(start):

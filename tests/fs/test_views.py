@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from mounts import MALFORMED, RECORDS, VIEWS, errno_of, expected, random_dna, reads, shell
+from mounts import MALFORMED, RECORDS, VIEWS, errno_of, eventually, expected, random_dna, reads, shell
 from support import reverse_complement
 
 CHR1, ODD = RECORDS.values()
@@ -122,6 +122,25 @@ def test_a_malformed_query_stats_as_empty_and_fails_to_open(dna):
         assert (dna / "last" / view).stat().st_size == 0
         assert errno_of(open, dna / "last" / view) == "EBADMSG"
     assert (dna / "last/status").read_text().startswith("error line ")
+
+
+@pytest.mark.parametrize("reader", ["busybox cat", "cat", "tail"])
+def test_status_is_whole_at_its_first_read(dna, reader):
+    for query in QUERY.encode(), MALFORMED:
+        (dna / "query").write_bytes(query)
+        first = shell(f"{reader} last/status", cwd=dna)
+        assert first.endswith("\n")
+        assert first.startswith("running ") or first == (dna / "last/status").read_text()
+
+
+def test_an_open_status_keeps_its_text_and_its_inode_number(dna, views):
+    eventually(lambda: (views / "status").read_text() == "ok 2 patterns\n")
+    with open(views / "status", "rb") as old:
+        (dna / "queries/q.fa").write_bytes(MALFORMED)
+        eventually(lambda: shell("busybox cat status", cwd=views).startswith("error line "))
+        assert os.fstat(old.fileno()).st_ino == (views / "status").stat().st_ino
+        with mmap.mmap(old.fileno(), 0, prot=mmap.PROT_READ) as mapped:
+            assert mapped[:] == b"ok 2 patterns\n"
 
 
 def test_a_view_is_as_new_as_its_query_or_its_index(dna, source):
