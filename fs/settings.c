@@ -50,6 +50,11 @@ static bool apply(struct fs_settings *settings, const char *option, struct error
         }
         settings->threads = count;
     } else if (state) {
+        /* Named queries would go to a directory called ~, and seem lost at a remount from anywhere else. */
+        if (*state == '~') {
+            return error_set(error, EINVAL, "-o state=%s: the shell has not expanded the ~; write $HOME instead",
+                             state);
+        }
         settings->state = state;
         return *state || error_set(error, EINVAL, "-o state needs a directory: state=DIR");
     } else if (strcmp(option, "allow_other") == 0) {

@@ -75,3 +75,8 @@ def test_bad_calls_get_one_line(msfs, source, point, tmp_path):
     for option in "cahce=1G", "cache=lots", "spill", "threads=0", "state=", "max_query=0":
         assert option.partition("=")[0] in msfs.fails("mount", "-o", option, source, point, status=2)
     assert not is_mounted(point)
+
+
+def test_a_tilde_that_the_shell_left_is_refused(msfs, source, tmp_path):
+    message = msfs.fails("mount", "-o", "cache=1M,state=~/state", source, tmp_path / "absent", status=2)
+    assert "$HOME" in message
