@@ -1,7 +1,10 @@
 #include "store/input/foreign.h"
 
+#include "store/input/sniff.h"
+
 #define COUNT(array) (sizeof(array) / sizeof *(array))
 #define MAGIC(bytes) bytes, sizeof(bytes) - 1
+#define BY_SEQRET "convert it with: seqret -sequence FILE -outseq OUT.fa"
 
 static const struct foreign_format bam = {"BAM", "convert it with: samtools fasta FILE"};
 static const struct foreign_format cram = {"CRAM", "convert it with: samtools fasta --reference REF.fa FILE"};
@@ -11,7 +14,10 @@ static const struct foreign_format embl = {"EMBL or UniProt text", "convert it w
 static const struct foreign_format gff = {"GFF", "if it holds sequences, convert it with: any2fasta FILE"};
 static const struct foreign_format clustal = {"a Clustal alignment", "convert it with: any2fasta FILE"};
 static const struct foreign_format stockholm = {"a Stockholm alignment", "convert it with: any2fasta FILE"};
-static const struct foreign_format nexus = {"NEXUS", "convert it with: seqret -sequence FILE -outseq OUT.fa"};
+static const struct foreign_format nexus = {"NEXUS", BY_SEQRET};
+static const struct foreign_format pir = {"PIR", BY_SEQRET};
+static const struct foreign_format phylip = {"a PHYLIP alignment", BY_SEQRET};
+static const struct foreign_format msf = {"an MSF alignment", BY_SEQRET};
 static const struct foreign_format gfa = {
     "GFA", "convert its segments with: gfatools gfa2fa FILE, or: awk '$1 == \"S\" { print \">\" $2; print $3 }' FILE"};
 static const struct foreign_format vcf = {"VCF", "make sequences from it with: bcftools consensus -f REF.fa FILE"};
@@ -155,12 +161,24 @@ static const struct foreign_format *format_of_start(struct span line) {
         const char *start;
         const struct foreign_format *format;
     } starts[] = {
-        {"@HD\tVN:", &sam},         {"@HD\tSO:", &sam},          {"@SQ\tSN:", &sam},
-        {"@RG\tID:", &sam},         {"@PG\tID:", &sam},          {"@CO\t", &sam},
-        {"LOCUS ", &genbank},       {"LOCUS\t", &genbank},       {"ID   ", &embl},
-        {"##fileformat=VCF", &vcf}, {"#CHROM\tPOS", &vcf},       {"##gff-version", &gff},
-        {"CLUSTAL ", &clustal},     {"# STOCKHOLM", &stockholm}, {"#NEXUS", &nexus},
+        {"@HD\tVN:", &sam},
+        {"@HD\tSO:", &sam},
+        {"@SQ\tSN:", &sam},
+        {"@RG\tID:", &sam},
+        {"@PG\tID:", &sam},
+        {"@CO\t", &sam},
+        {"LOCUS ", &genbank},
+        {"LOCUS\t", &genbank},
+        {"ID   ", &embl},
+        {"##fileformat=VCF", &vcf},
+        {"#CHROM\tPOS", &vcf},
+        {"##gff-version", &gff},
+        {"CLUSTAL ", &clustal},
+        {"# STOCKHOLM", &stockholm},
+        {"#NEXUS", &nexus},
         {"{\\rtf", &rtf},
+        {"!!NA_MULTIPLE_ALIGNMENT", &msf},
+        {"!!AA_MULTIPLE_ALIGNMENT", &msf},
     };
     for (size_t i = 0; i < COUNT(starts); i++) {
         if (span_starts(line, starts[i].start)) {
@@ -171,6 +189,99 @@ static const struct foreign_format *format_of_start(struct span line) {
     return NULL;
 }
 
+static bool is_residue(uint8_t byte) {
+    return is_letter(byte) || byte == '-' || byte == '.' || byte == '*' || byte == '?';
+}
+
+/* Take the next word from the front of a line. It is empty at the line's end. */
+static struct span next_word(struct span *line) {
+    while (line->at < line->end && is_blank(*line->at)) {
+        line->at++;
+    }
+    const uint8_t *start = line->at;
+    while (line->at < line->end && !is_blank(*line->at)) {
+        line->at++;
+    }
+    return (struct span){start, line->at};
+}
+
+static bool all_residues(struct span span) {
+    while (span.at < span.end && is_residue(*span.at)) {
+        span.at++;
+    }
+    return span.at == span.end;
+}
+
+static bool has_pir_code(struct span header) {
+    static const char *const codes[] = {">P1;", ">F1;", ">D1;", ">DL;", ">DC;", ">RL;", ">RC;", ">N1;", ">N3;", ">XX;"};
+    for (size_t i = 0; i < COUNT(codes); i++) {
+        if (span_starts(header, codes[i])) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/*
+ * PIR has a line of description under its header, and ends a sequence with '*'. FASTA may have such a header too, as in
+ * ">F1;size=9", but its first line is all sequence and no shorter than its second.
+ */
+static bool is_pir(struct span header, struct span rest) {
+    uint64_t number = 0;
+    struct span description;
+    struct span first;
+    if (!has_pir_code(header) || !span_next_line(&rest, &description, &number) || span_is_header(description) ||
+        !span_next_line(&rest, &first, &number)) {
+        return false;
+    }
+    const uint8_t *next_header = memchr(first.at, '>', rest.end - first.at);
+    if (!contains((struct span){first.at, next_header ? next_header : rest.end}, "*")) {
+        return false;
+    }
+    struct span start = next_word(&description);
+    return !all_residues(start) || span_size(next_word(&description)) > 0 ||
+           span_size(start) + 1 < span_size(next_word(&first));
+}
+
+/* The counts of sequences and of columns, and under them a name and residues, which prose would not pass for. */
+static bool is_phylip(struct span counts, struct span rest) {
+    enum {
+        NAME_WIDTH = 10,
+        LEAST_RESIDUES = 8,
+    };
+    uint64_t number = 0;
+    struct span row;
+    struct span sequences = next_word(&counts);
+    struct span columns = next_word(&counts);
+    if (!is_number(sequences) || !is_number(columns) || span_size(next_word(&counts)) > 0 ||
+        !span_next_line(&rest, &row, &number)) {
+        return false;
+    }
+    /* In the strict form a name of full width runs into its sequence. */
+    struct span name = next_word(&row);
+    if (row.at == row.end && span_size(name) > NAME_WIDTH) {
+        row.at = name.at + NAME_WIDTH;
+    }
+    size_t residues = 0;
+    for (; row.at < row.end; row.at++) {
+        uint8_t byte = *row.at;
+        if (!is_blank(byte) && (!is_residue(byte) || (byte >= 'a' && !is_plain_base(byte)))) {
+            return false;
+        }
+        residues += is_letter(byte) || byte == '-';
+    }
+    return residues >= LEAST_RESIDUES;
+}
+
+/* The line of totals comes first, or under the name of the program that wrote the file. */
+static bool is_msf(struct span line, struct span rest) {
+    uint64_t number = 0;
+    if (span_starts(line, "PileUp")) {
+        span_next_line(&rest, &line, &number);
+    }
+    return contains(line, "MSF:") && contains(line, "Check:") && contains(line, "..");
+}
+
 const struct foreign_format *foreign_text(struct span text) {
     uint64_t number = 1;
     for (struct span line; span_next_line(&text, &line, &number);) {
@@ -179,7 +290,7 @@ const struct foreign_format *foreign_text(struct span text) {
             return format;
         }
         if (span_is_header(line)) {
-            return NULL;
+            return is_pir(line, text) ? &pir : NULL;
         }
         /* The files of a GenBank release have a banner above their first entry. */
         if (contains(line, "Genetic Sequence Data Bank")) {
@@ -187,7 +298,7 @@ const struct foreign_format *foreign_text(struct span text) {
         }
         bool bare_gfa_header = span_size(line) == 1 && *line.at == 'H';
         if (!span_is_comment(line) && !bare_gfa_header) {
-            return format_of_row(line);
+            return is_phylip(line, text) ? &phylip : is_msf(line, text) ? &msf : format_of_row(line);
         }
     }
     return NULL;

@@ -43,6 +43,12 @@ static void content_chooses_the_alphabet(void **state) {
         {"# PAM\n@include common-password\n", ALPHABET_BYTES},
         {"#include <stdio.h>\n", ALPHABET_BYTES},
         {"ID   name\n1    x\n", ALPHABET_BYTES},
+        {">F1;size=9\nACGT\nAC\n>F2;size=3\nA*\n", ALPHABET_DNA},
+        {">P1;a\nMKVL \nMKVL*\n", ALPHABET_PROTEIN},
+        {">P1;a\n\nMKVL*\n>P1;b\n\nMKVL*\n", ALPHABET_PROTEIN},
+        {"2 3\n1.5 -2.5 -3.5\n", ALPHABET_BYTES},
+        {"12 2026\nMinutes of the meeting\n", ALPHABET_BYTES},
+        {"PileUp is a program\n", ALPHABET_BYTES},
     };
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
         expect_alphabet(cases[i].file, strlen(cases[i].file), cases[i].alphabet);
@@ -140,6 +146,15 @@ static void other_formats_are_named_with_their_converter(void **state) {
         {BYTES("\xd0\xcf\x11\xe0\xa1\xb1"), "Word"},
         {BYTES("{\\rtf1\\ansi >a\\par ACGT}"), "RTF"},
         {BYTES("PK\3\4..a.fa"), "unzip"},
+        {BYTES(">P1;CRAB\nALPHA CRYSTALLIN B CHAIN\nMDITIHNPLI RRPLF*\n"), "PIR, not FASTA or FASTQ; convert it"},
+        {BYTES(">P1;1abc\r\nstructureX:1abc:1:A:9:A::::\r\nMDIT\r\nIHN*\r\n"), "PIR"},
+        {BYTES(">DL;a\nplasmid\n" DNA "*\n>DL;b\n"), "PIR"},
+        {BYTES(" 2 12\nmouse     ACGTAC-TAC GT\n"), "PHYLIP"},
+        {BYTES("2 56\nHomo_sapie" PROTEIN "\n"), "PHYLIP"},
+        {BYTES("2 12\nMus_musculus_1  acgtacgtacgt\n"), "PHYLIP"},
+        {BYTES("!!AA_MULTIPLE_ALIGNMENT 1.0\n"), "MSF"},
+        {BYTES("PileUp\n\n   MSF:   12  Type: N    Check:  1234   ..\n"), "MSF"},
+        {BYTES(" a.msf  MSF: 12  Type: P  Check: 1234 ..\n"), "MSF"},
     };
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
         expect_refusal(GUESSED_TEXT, cases[i].file, cases[i].size, cases[i].message);
