@@ -56,13 +56,16 @@ bool ledger_add_record(struct ledger *ledger, const char *name, const char *desc
 bool ledger_end_input(struct ledger *ledger, const char *path, struct error *error) {
     size_t size;
     const char *from = path_stem(path, &size);
-    char stem[MAX_STEM + 1] = {0};
-    for (size_t i = 0; i < min_u64(size, MAX_STEM); i++) {
-        stem[i] = strchr(" \t\n\v\f\r", from[i]) ? '_' : from[i];
+    /* A byte of Latin-1 may take three as UTF-8. */
+    char *stem = path_as_name(from, min_u64(size, MAX_STEM / 3), error);
+    if (!stem) {
+        return false;
     }
     struct manifest_input input = {path, stem, ledger->records - ledger->records_accounted};
     ledger->records_accounted = ledger->records;
-    return input.records == 0 || manifest_encode_input(&input, &ledger->input_section, error);
+    bool done = input.records == 0 || manifest_encode_input(&input, &ledger->input_section, error);
+    free(stem);
+    return done;
 }
 
 uint64_t ledger_estimate(const struct ledger *ledger, const struct record_notes *notes) {

@@ -55,6 +55,21 @@ const char *path_stem(const char *path, size_t *length) {
     return name;
 }
 
+char *path_as_name(const char *path, size_t length, struct error *error) {
+    struct buffer name = {0};
+    if (!buffer_append(&name, path, length, error) || !utf8_repair(&name, error) ||
+        !buffer_append(&name, "", 1, error)) {
+        buffer_free(&name);
+        return NULL;
+    }
+    for (uint8_t *at = name.data; *at; at++) {
+        if (is_blank(*at) || is_line_end(*at)) {
+            *at = '_';
+        }
+    }
+    return (char *)name.data;
+}
+
 static bool push(struct file_list *list, const char *path, struct error *error) {
     if (!array_reserve(list->paths, list->capacity, list->count + 1, error)) {
         return false;

@@ -33,3 +33,6 @@ void file_list_free(struct file_list *list);
  * "stdin" for "-". It is the *length bytes at the result, which points into the path or at a constant.
  */
 const char *path_stem(const char *path, size_t *length);
+
+/** Some of a path as a record's name: UTF-8, with '_' for white space. The caller frees it. NULL on failure. */
+char *path_as_name(const char *path, size_t length, struct error *error);

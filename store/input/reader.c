@@ -3,7 +3,6 @@
 
 #include "store/input/decompress.h"
 #include "store/input/detect.h"
-#include "store/input/encoding.h"
 #include "store/input/files.h"
 
 #include <errno.h>
@@ -92,14 +91,9 @@ static bool name_only_record(struct reader *reader, const char *path, struct err
     if (reader->parser.layout != LAYOUT_WHOLE || strcmp(path, "-") == 0) {
         path = path_stem(path, &length);
     }
-    reader->record_name = strndup(path, length);
+    reader->record_name = path_as_name(path, length, error);
     if (!reader->record_name) {
-        return error_memory(error);
-    }
-    for (char *at = reader->record_name; *at; at++) {
-        if (is_blank(*at) || is_line_end(*at)) {
-            *at = '_';
-        }
+        return false;
     }
     reader->parser.record.name = reader->record_name;
     return true;

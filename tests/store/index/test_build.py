@@ -66,6 +66,13 @@ def test_one_warning_counts_the_duplicate_names(msfs):
     assert headers == [">chr1 x", ">chr2", ">h1#chr1 x", ">h1#chr2", ">h2#chr1 x", ">h2#chr2"]
 
 
+def test_names_from_latin_1_file_names_are_utf_8(msfs):
+    inputs = [write("a.fa", ">chr\nAC\n"), write(os.fsdecode(b"S\xe3o 1.fa"), ">chr\nGG\n")]
+    inputs.append(write(os.fsdecode(b"caf\xe9.txt"), "TT\n"))
+    msfs("build", *inputs, text=False)
+    assert msfs("extract", "a.msx", text=False) == ">chr\nAC\n>São_1#chr\nGG\n>café\nTT\n".encode()
+
+
 def test_gaps_empty_files_and_a_wrong_alphabet_are_warned_of(msfs):
     assert "3 alignment gaps" in build_messages(msfs, write("a.fa", ">a\nACGTACGT--ACGTACGT.A\n"))
     assert "match nothing" in build_messages(msfs, "--alphabet", "dna", write("p.fa", ">p\nMKLLEEPF\n"))
