@@ -53,7 +53,8 @@ stays whole until the new one is complete.
 *-o*, *--output* _OUT.msx_
 	Where to write the index. Missing directories are made. The default is the
 	first input's stem plus _.msx_, in the working directory. To add to a
-	directory of shards, write a file into it.
+	directory of shards, write a file _NAME.msx_ into it: naming the directory
+	itself replaces all its shards.
 
 *--alphabet* _A_
 	*dna*, *protein* or *bytes*. The default is chosen by the content.

@@ -105,6 +105,25 @@ static bool check_inputs(struct build *build, struct error *error) {
     return done;
 }
 
+/* Two slips in adding to a directory of shards. They are told first, while the build can still be stopped. */
+static bool prepare_output(struct build *build, struct error *error) {
+    struct output *output = &build->output;
+    if (!output_prepare(output, error)) {
+        return false;
+    }
+    if (output_drops_added_shards(output)) {
+        build_warning(build->messages,
+                      "this build will replace all the shards in %s; to add one instead, give -o %s/NAME" INDEX_SUFFIX,
+                      output->given, output->given);
+    }
+    if (output_lies_among_shards(output) && !output_joins_shards(output)) {
+        build_warning(build->messages,
+                      "%s will be no part of the index %s, whose shards are its *" INDEX_SUFFIX " files", output->given,
+                      output->directory);
+    }
+    return true;
+}
+
 static bool lies_under(const char *path, const char *top) {
     size_t size = strlen(top);
     return strncmp(path, top, size) == 0 && (path[size] == '\0' || path[size] == '/');
@@ -261,9 +280,8 @@ bool index_build(const struct index_build_options *options, struct error *error)
                                     .alphabet_guessed = !options->alphabet_given};
 
     bool done = list_inputs(build, error) && name_output(build, error) && check_inputs(build, error) &&
-                output_prepare(&build->output, error) &&
-                (!options->alphabet_given || settle_alphabet(build, NULL, error)) && read_text(build, error) &&
-                writer_finish(&build->writer, error) && output_commit(&build->output, error);
+                prepare_output(build, error) && (!options->alphabet_given || settle_alphabet(build, NULL, error)) &&
+                read_text(build, error) && writer_finish(&build->writer, error) && output_commit(&build->output, error);
     writer_free(&build->writer);
     output_close(&build->output);
     if (done) {

@@ -34,8 +34,12 @@ bool output_init(struct output *output, const char *given, struct error *error) 
     if (!path_format(output->path, error, "%s", given)) {
         return error_prefix(error, "%s", given);
     }
-    for (size_t size = strlen(given); size > 1 && given[size - 1] == '/'; size--) {
-        output->path[size - 1] = '\0';
+    /* As with cp, this may well mean "into", and the index would take the place of all that is there. */
+    if (given[0] && !last_component(given)[0]) {
+        return error_set(error, EISDIR,
+                         "%s names a directory; name a file in it, such as %sNAME" INDEX_SUFFIX
+                         ", or drop the '/' to write the index in its place",
+                         given, given);
     }
     struct stat status;
     char target[PATH_MAX];
@@ -51,15 +55,31 @@ bool output_init(struct output *output, const char *given, struct error *error) 
                      : path_format(output->directory, error, "%.*s", size > 1 ? size - 1 : 1, output->path);
 }
 
-bool output_joins_shards(const struct output *output) {
+bool output_lies_among_shards(const struct output *output) {
     char real[PATH_MAX];
-    return index_name_matches(output->name) &&
-           (index_name_matches(last_component(output->directory)) ||
-            (realpath(output->directory, real) && index_name_matches(last_component(real))));
+    return index_name_matches(last_component(output->directory)) ||
+           (realpath(output->directory, real) && index_name_matches(last_component(real)));
+}
+
+bool output_joins_shards(const struct output *output) {
+    return index_name_matches(output->name) && output_lies_among_shards(output);
 }
 
 static bool is_numbered_shard(const char *name) {
     return strspn(name, "0123456789") == SHARD_DIGITS && strcmp(name + SHARD_DIGITS, INDEX_SUFFIX) == 0;
+}
+
+bool output_drops_added_shards(const struct output *output) {
+    DIR *entries = opendir(output->path);
+    if (!entries) {
+        return false;
+    }
+    bool found = false;
+    for (const struct dirent *entry; !found && (entry = readdir(entries));) {
+        found = index_name_matches(entry->d_name) && !is_numbered_shard(entry->d_name);
+    }
+    closedir(entries);
+    return found;
 }
 
 /* A directory is replaced only if it is one index and nothing else: one of several indexes, say, is not. */

@@ -25,8 +25,14 @@ bool output_init(struct output *output, const char *given, struct error *error);
 /** Sweep up after dead builds, and check that the output can be written and that what is there may be replaced. */
 bool output_prepare(struct output *output, struct error *error);
 
+/** Whether the output's directory is named as an index is. */
+bool output_lies_among_shards(const struct output *output);
+
 /** Whether the output is a shard in a directory of them. */
 bool output_joins_shards(const struct output *output);
+
+/** Whether the output replaces a directory with shards that were built into it one by one. */
+bool output_drops_added_shards(const struct output *output);
 
 /** The path at which to write the next shard. */
 bool output_next_shard(struct output *output, char path[PATH_MAX], struct error *error);

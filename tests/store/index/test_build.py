@@ -124,6 +124,8 @@ def test_wrong_usage(msfs, arguments, cause):
         (["--alphabet", "bytes", "old.msx"], "would replace the input"),
         (["-o", "protein.fa", "a.fa"], "is not an index"),
         (["-o", "indexes", "a.fa"], "such as indexes/NAME.msx"),
+        (["-o", "new/", "a.fa"], "such as new/NAME.msx"),
+        (["-o", "shards.msx/", "a.fa"], "such as shards.msx/NAME.msx"),
         (["-o", "mixed.msx", "a.fa"], "notes.txt, which is no shard"),
         (["-o", "old.msx/more.msx", "a.fa"], "make a directory of that name"),
         (["-o", "a.fa/x.msx", "a.fa"], "Not a directory"),
@@ -133,7 +135,7 @@ def test_wrong_usage(msfs, arguments, cause):
 )
 def test_a_refusal_is_one_line_and_changes_nothing(msfs, arguments, cause):
     files = {"a.fa": ">a\nACGT\n", "cut.fq": "@r\nACGT\n+\nII\n", "empty.fa": "", "names.fa": ">a\n>b\n"}
-    files |= {"list": "a.fa"}
+    files |= {"list": "a.fa", "shards.msx/a.msx": "old"}
     files |= {"protein.fa": ">p\nMKLLEEPF\n", "old.msx": "old", "indexes/a.msx": "old", "mixed.msx/notes.txt": "old"}
     for path, text in files.items():
         write(path, text)

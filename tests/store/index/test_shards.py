@@ -66,6 +66,15 @@ def test_building_into_the_directory_adds_genomes(msfs):
     assert [row.split("\t")[3] for row in rows] == ["chr1:1-4", "b#chr1:1-3"]
 
 
+def test_slips_in_adding_a_shard_are_warned_of(msfs):
+    assert "warning" not in add(msfs, "all.msx/000001.msx", ">a\nAAAC\n")
+    assert "warning" not in add(msfs, "all.msx", ">a\nAAAC\n")
+    assert "warning" not in add(msfs, "more.msx/a.msx", ">a\nAAAC\n")
+    assert "more.msx/b will be no part of the index more.msx" in add(msfs, "more.msx/b", ">b\nGG\n")
+    os.remove("more.msx/b")
+    assert "replace all the shards in more.msx" in add(msfs, "more.msx", ">c\nTT\n")
+
+
 def test_an_added_file_may_itself_be_sharded(msfs, genomes, tight_memory):
     add(msfs, "all.msx/a.msx", ">first\nAAAC\n")
     msfs("build", "--memory", tight_memory, "-o", "all.msx/b.msx", genomes)
