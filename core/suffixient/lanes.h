@@ -71,14 +71,14 @@ struct lane {
     /** The held match's length before the last search. */
     uint32_t ended;
 
-    /** In the text: the length that the keys promise, if they can be believed, and their range. */
-    uint32_t promised;
+    /** In the text: the sample in hand, and the range and length that the keys promise, if they can be believed. */
+    struct spot spot;
     uint64_t promised_low;
     uint64_t promised_high;
-    struct spot spot;
+    uint32_t promised;
     /** The best sample so far, its match to the left, and its match to the right, which may go further. */
-    uint64_t best;
     uint32_t left;
+    uint64_t best;
     uint32_t right;
     bool goes_further;
 

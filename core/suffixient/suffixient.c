@@ -28,9 +28,9 @@ struct sample_key sample_key_read(const struct text *text, unsigned table_bits, 
 }
 
 unsigned bucket_hint(unsigned table_bits, unsigned bits, int64_t before, int64_t bucket, int64_t after) {
-    int below = before < 0 ? -1 : (int)((table_bits - bits_for(before ^ bucket)) / bits);
-    int above = after < 0 ? -1 : (int)((table_bits - bits_for(after ^ bucket)) / bits);
-    return below > above ? below << 1 | 1 : (above < 0 ? 0 : above << 1);
+    unsigned below = before < 0 ? 0 : (table_bits - bits_for(before ^ bucket)) / bits;
+    unsigned above = after < 0 ? 0 : (table_bits - bits_for(after ^ bucket)) / bits;
+    return before >= 0 && (after < 0 || below > above) ? below << 1 | 1 : above << 1;
 }
 
 /* Every bucket lies within the samples, and an empty one names a sample that exists. */
