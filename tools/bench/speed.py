@@ -147,7 +147,8 @@ class Study:
     def threads(self, workload: str) -> None:
         """Threads read one at a time. A query for MEMs of a billion does little else, so it bounds that share."""
         index, folder = self.bench.index(workload, "--both-strands"), self.bench.data / workload
-        inputs = {read_set: self.repeated(folder / f"{read_set}.fq", 100_000_000) for read_set in READ_SETS}
+        sizes = zip(READ_SETS, (500_000_000, 150_000_000, 100_000_000))
+        inputs = {read_set: self.repeated(folder / f"{read_set}.fq", size) for read_set, size in sizes}
         pattern = inputs["long, as one pattern"] = self.scratch / "pattern.fa"
         pattern.write_bytes(b">one\n" + b"\n".join(inputs["long"].read_bytes().split(b"\n")[1::4]) + b"\n")
         query: Command = [self.bench.msfs, "query", index]
