@@ -24,6 +24,8 @@ from peers import Tool
 
 READ_SETS = ("short", "long", "unrelated")
 PEERS = ["ropebwt3", "bwa", "suffixient-array", "movi"]
+# The other workloads meet ropebwt3 alone.
+PLOTTED = ("saureus", "haplo")
 MSFS = "msfs"
 CHECKED_BASES = 150_000
 # A search by the keys reads an entry of the table and a line of keys.
@@ -47,6 +49,14 @@ def check_agreement(ours: Tool, theirs: Tool, reads: Path, text: Path) -> None:
         if not any(name == other and low <= start and end <= high for other, low, high in extra):
             sys.exit(f"msfs has the MEM {start}-{end} of {name.decode()} in {reads.name}, and {theirs.name} not")
     note(f"{theirs.name} agrees on {len(found & expected):,} MEMs of {reads.name}; {len(extra)} cross an end or an N")
+
+
+def fastest_of_each_program(figures: Figures) -> Figures:
+    fastest: Figures = {}
+    for name, (size, times) in figures.items():
+        program = name.split()[0]
+        fastest[program] = size, [min(pair) for pair in zip(times, fastest.get(program, (size, times))[1])]
+    return fastest
 
 
 @dataclass
@@ -114,7 +124,7 @@ class Study:
 
     def reads(self, workload: str) -> None:
         ours, bed = self.msfs(workload), self.msfs(workload, "--view", "mems.bed")
-        others = peers.installed(self.bench, workload, self.peer_names)
+        others = peers.installed(self.bench, workload, self.peer_names if workload in PLOTTED else ["ropebwt3"])
         self.points[workload] = self.compare_on_reads(f"{workload}: all matches", workload, ours, bed, others)
         line = float(subprocess.check_output([self.compiled("cache_lines"), str(ours.files[0].stat().st_size)]))
         rows = []
@@ -208,17 +218,15 @@ class Study:
         print_table(title, ["tool", "index MB", "ns", "×"], rows)
 
     def plot(self, path: Path) -> None:
-        shown = [workload for workload in ("saureus", "haplo") if workload in self.points]
+        shown = [workload for workload in PLOTTED if workload in self.points]
         with save_figure(path) as figure:
             for axes, workload in zip(figure.subplots(1, len(shown), sharey=True, squeeze=False)[0], shown):
-                for name, (size, times) in self.points[workload].items():
-                    if "--old-mem" in name:
-                        continue
+                for name, (size, times) in fastest_of_each_program(self.points[workload]).items():
                     colour = "#c0392b" if name == MSFS else "#34495e"
                     axes.plot([size] * len(times), times, color=colour, linewidth=0.8)
                     for time, marker in zip(times, "os^"):
                         axes.plot(size, time, marker, color=colour, markersize=4)
-                    label = name.split()[0] + (" (approximate)" if name.startswith("Movi") else "")
+                    label = f"{name} (approximate)" if name == "Movi" else name
                     axes.annotate(
                         label, (size, max(times)), (0, 5), textcoords="offset points", ha="center", color=colour
                     )
@@ -239,7 +247,7 @@ def main() -> None:
     parser.add_argument("--parts", nargs="+", choices=parts, default=parts)
     parser.add_argument("--workloads", nargs="+", default=["saureus", "haplo", "hpylori", "vcholerae"])
     parser.add_argument("--peers", nargs="*", choices=PEERS, default=PEERS, help="use only these, if they are on PATH")
-    parser.add_argument("--peer-bases", type=int, default=1_500_000, help="how much of a read set the exact peers get")
+    parser.add_argument("--peer-bases", type=int, default=1_000_000, help="how much of a read set the exact peers get")
     parser.add_argument("--plot", type=Path, help="write size against speed, as SVG")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
