@@ -8,11 +8,6 @@ enum {
     LONG_COMPARISON = 256
 };
 
-static unsigned code_at(const struct comparer *comparer, uint64_t at) {
-    const struct packed *reference = &comparer->index->rlz.reference;
-    return bits_from(comparer->codes, at * reference->width) & reference->mask;
-}
-
 /* Go on from `done` symbols that are known to agree. */
 static struct agreement resume_left(const struct comparer *comparer, uint64_t sample, uint64_t at, uint64_t done,
                                     uint64_t most) {
@@ -27,7 +22,8 @@ static struct agreement resume_left(const struct comparer *comparer, uint64_t sa
     if (done == most || match.symbol == BREAK) {
         return (struct agreement){done, true};
     }
-    return (struct agreement){done, (reverse ? 3 - match.symbol : match.symbol) < code_at(comparer, at - done)};
+    return (struct agreement){done, (reverse ? 3 - match.symbol : match.symbol) <
+                                        code_at(comparer->codes, rlz->reference.width, at - done)};
 }
 
 /*
@@ -40,10 +36,11 @@ struct agreement compare_left(struct comparer *comparer, uint64_t sample, uint64
     }
     struct memo *memo =
         &comparer->memos[(held * 0x9e3779b97f4a7c15U ^ sample) * 0xd6e8feb86659fd93U >> (64 - MEMO_BITS)];
-    bool known = memo->held == held && memo->sample == sample && memo->code == code_at(comparer, at);
+    unsigned code = code_at(comparer->codes, comparer->index->rlz.reference.width, at);
+    bool known = memo->held == held && memo->sample == sample && memo->code == code;
     struct agreement agreement = resume_left(comparer, sample, at, known ? min_u64(memo->length, most) : 0, most);
     if (agreement.length > (known ? memo->length : LONG_COMPARISON)) {
-        *memo = (struct memo){held, sample, agreement.length, code_at(comparer, at)};
+        *memo = (struct memo){held, sample, agreement.length, code};
     }
     return agreement;
 }

@@ -130,14 +130,18 @@ ALWAYS_INLINE void go_to_text(struct hot *hot, struct lane *lane, uint64_t best,
     next_sample(hot, lane, best, high);
 }
 
+ALWAYS_INLINE unsigned key_of(const struct hot *hot, uint64_t context) {
+    return context << hot->table_bits >> 48 & ~FOLLOW_MASK;
+}
+
 ALWAYS_INLINE void find_key(struct hot *hot, struct lane *lane) {
-    unsigned key = lane->context << hot->table_bits >> 48 & ~FOLLOW_MASK;
+    unsigned key = key_of(hot, lane->context);
     lane->found = keys_find(hot->level, hot->keys, lane->low, lane->high, key);
 }
 
 ALWAYS_INLINE void read_keys(struct hot *hot, struct lane *lane) {
     uint64_t context = lane->context;
-    unsigned key = context << hot->table_bits >> 48 & ~FOLLOW_MASK;
+    unsigned key = key_of(hot, context);
     uint64_t low = lane->low;
     uint64_t high = lane->high;
     uint64_t found = lane->found;

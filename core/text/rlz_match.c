@@ -7,10 +7,6 @@ enum {
     STEP = 56
 };
 
-ALWAYS_INLINE unsigned code_at(const uint8_t *bytes, unsigned bits, uint64_t at) {
-    return bits_from(bytes, at * bits) & ((1U << bits) - 1);
-}
-
 /* These two count bits, and may count more than `most`. */
 
 ALWAYS_INLINE uint64_t equal_from(const uint8_t *a, uint64_t a_from, const uint8_t *b, uint64_t b_from, uint64_t most) {

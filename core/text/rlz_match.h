@@ -13,6 +13,10 @@ static inline uint64_t bits_before(const uint8_t *bytes, uint64_t end) {
     return word << -end % 8;
 }
 
+ALWAYS_INLINE unsigned code_at(const uint8_t *bytes, unsigned bits, uint64_t at) {
+    return bits_from(bytes, at * bits) & ((1U << bits) - 1);
+}
+
 struct rlz_match {
     uint64_t length;
     /** If the match is shorter than asked, the text's symbol that stopped it. The text's start counts as BREAK. */

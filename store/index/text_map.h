@@ -17,10 +17,6 @@ struct text_map {
     uint64_t runs;
 };
 
-static inline uint64_t text_map_segment_length(const struct text_map *map, uint64_t segment) {
-    return map->segments.values[segment + 1] - map->segments.values[segment] - 1;
-}
-
 /**
  * Read where the shard's records start, and unless `map` is NULL, its map. starts[0] is given, and the rest are filled
  * in up to starts[manifest->records]. The caller frees the map, even after a failure.

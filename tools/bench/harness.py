@@ -17,6 +17,7 @@ from typing import Any
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent.parent
+COMPLEMENT = bytes.maketrans(b"ACGT", b"TGCA")
 
 Command = Sequence[str | Path]
 

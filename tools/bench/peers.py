@@ -7,9 +7,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from harness import Bench, Command, measure, note, read_fasta
-
-COMPLEMENT = bytes.maketrans(b"ACGT", b"TGCA")
+from harness import COMPLEMENT, Bench, Command, measure, note, read_fasta
 
 # A read's name, and a MEM's start and end in it.
 Mem = tuple[bytes, int, int]

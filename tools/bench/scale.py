@@ -21,10 +21,9 @@ import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from harness import Bench, Command, Run, measure, note, print_table, race
+from harness import COMPLEMENT, Bench, Command, Run, measure, note, print_table, race
 
 CORES = len(os.sched_getaffinity(0))
-COMPLEMENT = bytes.maketrans(b"ACGT", b"TGCA")
 PLANTED_COUNT = 20
 # Long enough to hold a mix of variants that no other haplotype has.
 PLANTED_LENGTH = 100_000
