@@ -55,11 +55,30 @@ struct search_options {
     bool positions;
 };
 
+enum {
+    NEVER_SHORTENED = 6144
+};
+
+/** One call of an engine's `search`. No pattern is empty, and all its letters can match. */
+struct search_task {
+    struct batch batch;
+    struct search_options options;
+    /** The letters are those of the scratch's last task, and no pattern lies before or after all of that one's. */
+    bool same_letters;
+    /**
+     * NULL, or each pattern's length. Where one over NEVER_SHORTENED turns out to take many searches, the engine may
+     * lower it, though not to 0, and give the list of that prefix.
+     */
+    uint32_t *lengths;
+};
+
 struct engine {
     /** What the names of the sections that `open` needs start with, such as "rlz."; NULL ends the list. */
     const char *const *section_prefixes;
     /** Longer patterns are best cut into pieces of this length, which core/search.h does. 0 for never. */
     uint32_t piece_length;
+    /** The same, for what the engine leaves of a piece that it shortens. */
+    uint32_t short_piece_length;
 
     /** The peak bytes that `build` will allocate, from the text's shape and novelty alone. It should err high. O(1). */
     uint64_t (*estimate)(const struct text *text, const struct build_options *options);
@@ -81,11 +100,11 @@ struct engine {
     void *(*scratch_new)(const void *index, struct error *error);
     void (*scratch_free)(void *scratch);
     /**
-     * Append a list to `out` for each pattern. No pattern is empty, and all its letters can match. A pattern's list,
-     * positions included, depends on nothing but the index, the pattern and min_length.
+     * Append a list to `out` for each pattern. A pattern's list, positions included, and how far it is shortened depend
+     * on nothing but the index, the pattern and min_length.
      */
-    bool (*search)(const void *index, void *scratch, const struct batch *batch, const struct search_options *options,
-                   struct mem_lists *out, struct error *error);
+    bool (*search)(const void *index, void *scratch, const struct search_task *task, struct mem_lists *out,
+                   struct error *error);
 };
 
 const struct engine *engine_get(enum engine_id id);

@@ -1,6 +1,6 @@
 core_sources = files(
-  'alphabet.c', 'buffer.c', 'build.c', 'cpu.c', 'engine.c', 'error.c', 'letters.c', 'mems.c', 'search.c', 'sections.c',
-  'succinct/packed.c', 'text/rlz.c', 'text/rlz_match.c', 'text/rlz_parser.c', 'text/text.c',
+  'alphabet.c', 'buffer.c', 'build.c', 'cpu.c', 'engine.c', 'error.c', 'letters.c', 'mems.c', 'pieces.c', 'search.c',
+  'sections.c', 'succinct/packed.c', 'text/rlz.c', 'text/rlz_match.c', 'text/rlz_parser.c', 'text/text.c',
   'suffixient/build.c', 'suffixient/compare.c', 'suffixient/lanes.c', 'suffixient/search.c', 'suffixient/set.c',
   'suffixient/stages.c', 'suffixient/suffixient.c',
 )

@@ -185,12 +185,13 @@ static void scratch_free(void *scratch) {
     scanner_free(scratch);
 }
 
-static bool search(const void *index, void *scratch, const struct batch *batch, const struct search_options *options,
-                   struct mem_lists *out, struct error *error) {
+static bool search(const void *index, void *scratch, const struct search_task *task, struct mem_lists *out,
+                   struct error *error) {
     (void)index;
+    const struct batch *batch = &task->batch;
     bool ok = true;
     for (const struct pattern *pattern = batch->patterns; ok && pattern < batch->patterns + batch->count; pattern++) {
-        ok = scanner_run(scratch, batch->letters + pattern->from, pattern->length, options, out, error) &&
+        ok = scanner_run(scratch, batch->letters + pattern->from, pattern->length, &task->options, out, error) &&
              mem_lists_close(out, error);
     }
     return ok;

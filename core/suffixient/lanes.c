@@ -1,5 +1,5 @@
 /*
- * Starting, steering and retiring lanes. Two tricks here save searches.
+ * Starting, steering and retiring lanes. Two tricks here save searches, and a third keeps the lanes full.
  *
  * Jumping. A cold start would search for each of its first dozen letters. Instead it pretends to hold the first few and
  * searches for the next. If the new match takes them all in, the pretence was true; if not, it starts again in earnest.
@@ -8,6 +8,9 @@
  * left that starts before some candidate. Start cold a little before candidate + min_length. If the match breaks off
  * before there, no long match starts between the candidate and that start. Otherwise scan in full from the candidate,
  * until only short matches have been seen for a while.
+ *
+ * Shortening. A long piece is cheap while its matches are long. Where they are not, one lane would be left to do a
+ * great many searches with none beside it, so it ends its piece early, and the caller shares out the rest.
  */
 #include "core/suffixient/lanes.h"
 
@@ -18,6 +21,10 @@ enum {
     /* How far a match's start moves between two steerings, which bounds the MEMs found meanwhile. */
     FULL_INTERVAL = 4096,
     SKIPPING_INTERVAL = 16,
+    LONG_PIECE_INTERVAL = 64,
+    /* A long piece may take so many searches, and one more for every so many letters passed. */
+    FREE_SEARCHES = 32,
+    LETTERS_A_SEARCH = 32,
     /* Probing pays if each probe rules out at least this many starts. */
     LEAST_SKIP = 6,
 };
@@ -40,7 +47,7 @@ static struct policy policy_for(const struct flight *flight) {
     struct policy policy = {
         .jump = max_u64(table_symbols, 2) - 1,
         .probe = table_symbols + (index->shape.alphabet == ALPHABET_BYTES ? 16 : 5),
-        .min_length = flight->min_length,
+        .min_length = flight->task->options.min_length,
     };
     policy.skips = policy.min_length >= policy.probe + LEAST_SKIP;
     policy.interval = policy.skips ? SKIPPING_INTERVAL : FULL_INTERVAL;
@@ -48,7 +55,8 @@ static struct policy policy_for(const struct flight *flight) {
 }
 
 static void watch_from(const struct policy *policy, struct lane *lane, uint32_t start) {
-    lane->watch = lane->jumped || lane->probing ? start : min_u64((uint64_t)start + policy->interval, UINT32_MAX);
+    uint64_t interval = lane->may_shorten ? min_u64(policy->interval, LONG_PIECE_INTERVAL) : policy->interval;
+    lane->watch = lane->jumped || lane->probing ? start : min_u64(start + interval, UINT32_MAX);
     lane->found_when_steered = lane->out - lane->mems;
 }
 
@@ -77,6 +85,15 @@ static bool start_probe(const struct policy *policy, struct lane *lane, uint32_t
     return true;
 }
 
+/* A probe under way stops within min_length of `at`, so it need not change. */
+static void shorten_if_slow(const struct policy *policy, struct lane *lane) {
+    if (lane->may_shorten && lane->searches > FREE_SEARCHES + lane->at / LETTERS_A_SEARCH) {
+        lane->may_shorten = false;
+        lane->end = min_u64(lane->end, (uint64_t)lane->at + policy->min_length);
+        lane->stop = min_u64(lane->stop, lane->end);
+    }
+}
+
 /* False if the pattern is done. */
 static bool steer(const struct policy *policy, struct lane *lane) {
     uint32_t start = lane->at - lane->length;
@@ -87,6 +104,7 @@ static bool steer(const struct policy *policy, struct lane *lane) {
         return true;
     }
     lane->jumped = false;
+    shorten_if_slow(policy, lane);
     if (lane->probing && moved) {
         return start_probe(policy, lane, lane->origin + 1);
     }
@@ -124,8 +142,8 @@ static void make_ready(struct flight *flight, struct lane *lane) {
 
 /* Give the lane the next pattern that is long enough, if there is one. */
 static bool board(struct flight *flight, const struct policy *policy, struct lane *lane, struct error *error) {
-    while (flight->next_pattern < flight->batch->count) {
-        struct pattern pattern = flight->batch->patterns[flight->next_pattern];
+    while (flight->next_pattern < flight->task->batch.count) {
+        struct pattern pattern = flight->task->batch.patterns[flight->next_pattern];
         lane->pattern = flight->next_pattern++;
         if (pattern.length < policy->min_length) {
             flight->spans[lane->pattern] = (struct span){0, 0};
@@ -133,6 +151,8 @@ static bool board(struct flight *flight, const struct policy *policy, struct lan
         }
         lane->base = pattern.from - flight->first_letter;
         lane->end = pattern.length;
+        lane->may_shorten = flight->task->lengths && pattern.length > NEVER_SHORTENED;
+        lane->searches = 0;
         if (!make_room(lane, 0, error)) {
             return false;
         }
@@ -150,6 +170,9 @@ static bool board(struct flight *flight, const struct policy *policy, struct lan
 static bool retire(struct flight *flight, const struct lane *lane, struct error *error) {
     size_t count = lane->out - lane->mems;
     flight->spans[lane->pattern] = (struct span){flight->finished.count, count};
+    if (flight->task->lengths) {
+        flight->task->lengths[lane->pattern] = lane->end;
+    }
     return mem_lists_append(&flight->finished, lane->mems, count, error);
 }
 

@@ -70,6 +70,8 @@ struct lane {
     uint32_t most;
     /** The held match's length before the last search. */
     uint32_t ended;
+    /** For this pattern so far. */
+    uint32_t searches;
 
     /** In the text: the sample in hand, and the range and length that the keys promise, if they can be believed. */
     struct spot spot;
@@ -85,6 +87,7 @@ struct lane {
     /** For steering. The lane last started cold at `origin`. */
     bool jumped;
     bool probing;
+    bool may_shorten;
     uint32_t origin;
     uint32_t end;
     size_t pattern;
@@ -109,10 +112,9 @@ struct flight {
     /** No stage wants more than four addresses for a lane. */
     const void *wanted[4 * LANES];
     struct comparer comparer;
-    uint32_t min_length;
 
-    /** The batch, whose letter `first_letter` is the first that is packed. */
-    const struct batch *batch;
+    /** The task, whose letter `first_letter` is the first that is packed. */
+    const struct search_task *task;
     uint64_t first_letter;
     size_t next_pattern;
     /** The MEMs of finished patterns, in the order that they finished, and where each pattern's are. */

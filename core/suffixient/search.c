@@ -2,13 +2,14 @@
 #include "core/buffer.h"
 #include "core/letters.h"
 #include "core/minmax.h"
+#include "core/succinct/bits_equal.h"
 #include "core/suffixient/lanes.h"
 
 #include <stdlib.h>
 
 enum {
-    /* Bytes around the packed letters, for words that reach past them. */
-    MARGIN = 32,
+    /* Bytes around the packed letters, for loads that reach past them. */
+    MARGIN = BITS_EQUAL_MARGIN,
     /* How many MEMs ahead a deferred sample is prefetched. */
     RESOLVE_AHEAD = 32,
 };
@@ -65,7 +66,6 @@ static bool pack_batch(struct scratch *scratch, const struct batch *batch, struc
     }
     comparer->codes = codes;
     comparer->mirror = 8 * size - 1;
-    scratch->flight.batch = batch;
     scratch->flight.first_letter = from;
     return true;
 }
@@ -89,15 +89,16 @@ static void resolve_places(const struct suffixient *index, struct mem *mems, siz
     }
 }
 
-bool suffixient_search(const void *opaque, void *opaque_scratch, const struct batch *batch,
-                       const struct search_options *options, struct mem_lists *out, struct error *error) {
+bool suffixient_search(const void *opaque, void *opaque_scratch, const struct search_task *task, struct mem_lists *out,
+                       struct error *error) {
     const struct suffixient *index = opaque;
     struct scratch *scratch = opaque_scratch;
     struct flight *flight = &scratch->flight;
+    const struct batch *batch = &task->batch;
     bool searches = index->samples.count && batch->count;
-    flight->min_length = options->min_length;
+    flight->task = task;
     if (searches && (!array_reserve(flight->spans, scratch->spans_capacity, batch->count, error) ||
-                     !pack_batch(scratch, batch, error) || !lanes_run(flight, error))) {
+                     !(task->same_letters || pack_batch(scratch, batch, error)) || !lanes_run(flight, error))) {
         return false;
     }
     size_t first = out->count;
@@ -110,7 +111,7 @@ bool suffixient_search(const void *opaque, void *opaque_scratch, const struct ba
             return false;
         }
     }
-    if (options->positions && out->count > first) {
+    if (task->options.positions && out->count > first) {
         resolve_places(index, out->mems + first, out->count - first);
     }
     return true;

@@ -80,6 +80,7 @@ ALWAYS_INLINE void end_search(struct hot *hot, struct lane *lane, uint32_t left,
     *out = (struct mem){at - old, old, lane->place};
     lane->out = out + ((left <= old) & (old >= hot->min_length));
     lane->ended = old;
+    lane->searches++;
     lane->place = place;
     at += 1 + right;
     lane->at = at;
@@ -303,7 +304,7 @@ ALWAYS_INLINE void run(struct flight *flight, unsigned bits, enum cpu_level leve
         .codes = flight->comparer.codes,
         .table_bits = index->table_bits,
         .escape = index->escape,
-        .min_length = flight->min_length,
+        .min_length = flight->task->options.min_length,
         .wanted = flight->wanted,
     };
 #pragma GCC unroll STAGE_COUNT

@@ -140,7 +140,9 @@ static const char *const prefixes[] = {"rlz.", "suffixient.", NULL};
 
 const struct engine suffixient_engine = {
     .section_prefixes = prefixes,
-    .piece_length = 4096,
+    /* Changing these, or when lanes.c shortens a piece, may change which occurrence of a match is named. */
+    .piece_length = 16384,
+    .short_piece_length = 1536,
     .estimate = suffixient_estimate,
     .build = suffixient_build,
     .open = suffixient_open,

@@ -68,5 +68,5 @@ void *suffixient_scratch_new(const void *index, struct error *error);
 
 void suffixient_scratch_free(void *scratch);
 
-bool suffixient_search(const void *index, void *scratch, const struct batch *batch,
-                       const struct search_options *options, struct mem_lists *out, struct error *error);
+bool suffixient_search(const void *index, void *scratch, const struct search_task *task, struct mem_lists *out,
+                       struct error *error);

@@ -1,17 +1,11 @@
 /*
- * Comparing the RLZ text with a pattern, a word at a time. The pattern is packed as the reference is (core/letters.h),
- * with 8 readable bytes on either side.
+ * Comparing the RLZ text with a pattern, many symbols a step. The pattern is packed as the reference is
+ * (core/letters.h), with BITS_EQUAL_MARGIN readable bytes on either side.
  */
 #pragma once
 
+#include "core/succinct/bits_equal.h"
 #include "core/text/rlz.h"
-
-/** The bits before bit `end`, with the last of them on top. At least PACKED_MAX_WIDTH of them are real. */
-static inline uint64_t bits_before(const uint8_t *bytes, uint64_t end) {
-    uint64_t word;
-    memcpy(&word, bytes + (end + 7) / 8 - sizeof word, sizeof word);
-    return word << -end % 8;
-}
 
 ALWAYS_INLINE unsigned code_at(const uint8_t *bytes, unsigned bits, uint64_t at) {
     return bits_from(bytes, at * bits) & ((1U << bits) - 1);

@@ -1,6 +1,7 @@
 foreach name : ['letters', 'rlz']
   test(name, executable('test_' + name, 'test_' + name + '.c', dependencies: support), suite: 'core')
 endforeach
+test('bits_equal', executable('test_bits_equal', 'succinct/test_bits_equal.c', dependencies: support), suite: 'core')
 
 test_suffixient = executable('test_suffixient', 'test_suffixient.c', dependencies: support)
 foreach level : ['portable', 'avx2', 'best']

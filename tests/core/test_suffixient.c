@@ -95,7 +95,7 @@ static void crowded_buckets_equal_the_oracle(void **state) {
 static void long_tandem_repeats_equal_the_oracle(void **state) {
     (void)state;
     enum {
-        PATTERN = 20000
+        PATTERN = 42000
     };
     static uint8_t letters[PATTERN];
     const size_t periods[] = {1, 2, 7, 171};
@@ -108,10 +108,61 @@ static void long_tandem_repeats_equal_the_oracle(void **state) {
         }
         letters[PATTERN - 1 - random_below(&seed, PATTERN / 4)] = 'C';
         struct fixture fixture;
-        fixture_open(&fixture, &DNA, (struct string[]){{letters + 3, round < 4 ? 900 : 8500}, {letters + 1, 700}}, 2);
+        fixture_open(&fixture, &DNA, (struct string[]){{letters + 3, round < 4 ? 900 : 17000}, {letters + 1, 700}}, 2);
         fixture_check(&fixture, &(struct string){letters, PATTERN}, 1, round % 2 ? 31 : 5000);
         fixture_close(&fixture);
     }
+}
+
+/* Copies of the text, then noise, then copies again: pieces are shortened at every kind of place, or not at all. */
+static void long_patterns_of_changing_likeness_equal_the_oracle(void **state) {
+    (void)state;
+    enum {
+        TEXT = 3000,
+        PATTERN = 45000
+    };
+    static uint8_t text[TEXT];
+    static uint8_t letters[2][PATTERN];
+    const uint32_t min_lengths[] = {3, 12, 31, 200, 2500, 20000};
+    for (uint64_t round = 0; round < 6; round++) {
+        uint64_t seed = round;
+        text_generate(&seed, TEXT_RANDOM, ALPHABET_DNA, text, TEXT);
+        text_generate(&seed, TEXT_RANDOM, ALPHABET_DNA, letters[0], sizeof letters);
+        for (size_t at = 0; at + TEXT < sizeof letters; at += random_below(&seed, 8) ? 0 : random_below(&seed, TEXT)) {
+            size_t from = random_below(&seed, TEXT >> random_below(&seed, 4));
+            memcpy((uint8_t *)letters + at, text + from, TEXT - from);
+            at += TEXT - from;
+        }
+        struct fixture fixture;
+        fixture_open(&fixture, &DNA, &(struct string){text, TEXT}, 1);
+        fixture_check(&fixture, (struct string[]){{letters[0], PATTERN}, {letters[1], PATTERN}}, 2, min_lengths[round]);
+        fixture_close(&fixture);
+    }
+}
+
+static void only_a_piece_of_many_searches_is_shortened(void **state) {
+    (void)state;
+    enum {
+        LENGTH = NEVER_SHORTENED + 1
+    };
+    static uint8_t letters[2 * LENGTH];
+    uint64_t seed = 1;
+    struct error error;
+    struct fixture fixture;
+    struct mem_lists found = {0};
+    text_generate(&seed, TEXT_RANDOM, ALPHABET_DNA, letters, sizeof letters);
+    fixture_open(&fixture, &DNA, &(struct string){letters, LENGTH}, 1);
+    const struct pattern patterns[] = {{0, LENGTH}, {LENGTH, LENGTH}, {LENGTH, LENGTH - 1}};
+    uint32_t lengths[] = {LENGTH, LENGTH, LENGTH - 1};
+    struct search_task task = {{letters, patterns, 3}, {1, true}, .lengths = lengths};
+    void *scratch = suffixient_engine.scratch_new(fixture.index, &error);
+    assert_true(suffixient_engine.search(fixture.index, scratch, &task, &found, &error));
+    assert_int_equal(lengths[0], LENGTH);
+    assert_in_range(lengths[1], 1, LENGTH / 10);
+    assert_int_equal(lengths[2], LENGTH - 1);
+    suffixient_engine.scratch_free(scratch);
+    mem_lists_free(&found);
+    fixture_close(&fixture);
 }
 
 /* The sanitizers catch a stray read. */
@@ -159,6 +210,8 @@ int main(void) {
         cmocka_unit_test(the_set_is_a_smallest_one),
         cmocka_unit_test(crowded_buckets_equal_the_oracle),
         cmocka_unit_test(long_tandem_repeats_equal_the_oracle),
+        cmocka_unit_test(long_patterns_of_changing_likeness_equal_the_oracle),
+        cmocka_unit_test(only_a_piece_of_many_searches_is_shortened),
         cmocka_unit_test(altered_sections_are_refused_or_harmless),
     };
     struct suite suite = {ENGINE_SUFFIXIENT, .binary_length = 7, .rounds = 32, .longest = 14000};
