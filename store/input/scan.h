@@ -96,6 +96,13 @@ static inline size_t scan_copy_lines(const uint8_t **from, size_t limit, uint8_t
             break;
         }
         in += line_end;
+        /* Expecting lines of the same width lets the processor begin on one before it has found the end of the last. */
+        while (run > 0 && run < limit - count && scan_copy(in, SCAN_LETTERS, run, out + count) == run &&
+               scan_line_end(in + run) == line_end && (int8_t)in[run + line_end] >= SCAN_LETTERS) {
+            in += run + line_end;
+            count += run;
+            line++;
+        }
     }
     *from = in;
     *lines = line;
