@@ -2,7 +2,9 @@
 
 import os
 import re
+import struct
 import subprocess
+import zlib
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -87,3 +89,12 @@ def unmount_below(directory):
     """Clean up after a test that may have stopped halfway."""
     for point in mounts_below(directory):
         subprocess.run(["fusermount3", "-uz", point], check=True)
+
+
+def bgzf(*blocks):
+    """A BGZF block for each string of bytes. A whole file ends with an empty one."""
+    packed = b""
+    for block in blocks:
+        body = zlib.compress(block)[2:-4] + struct.pack("<II", zlib.crc32(block), len(block))
+        packed += b"\x1f\x8b\x08\x04\0\0\0\0\0\xff\x06\0BC\x02\0" + struct.pack("<H", len(body) + 17) + body
+    return packed

@@ -114,6 +114,12 @@ and FUSE is not needed.
 *-t*, *--threads* _N_
 	The default is the usable cores.
 
+*--timing*
+	At the end, say on standard error how long the query took, and how much of
+	that went to reading, stitching and writing, which threads do one at a time.
+	If one of them is near the whole, more threads will not help; _clusters.md_
+	says what will.
+
 # INFO
 
 Describe an index, without reading all of it.

@@ -119,6 +119,20 @@ static ssize_t ahead_read(struct stream *stream, uint8_t *out, size_t size, stru
     return got;
 }
 
+/* Those who claim bytes share the work better than one thread would, so each claim puts it off. */
+static bool ahead_claim(struct stream *stream, size_t size, struct claim *claim) {
+    struct ahead *ahead = (struct ahead *)stream;
+    bool claimed = !ahead->ring && ahead->below->claim(ahead->below, size, claim);
+    ahead->read_directly = claimed ? 0 : ahead->read_directly;
+    return claimed;
+}
+
+static bool ahead_redeem(const struct stream *stream, const struct claim *claim, struct buffer *out,
+                         struct error *error) {
+    const struct stream *below = ((const struct ahead *)stream)->below;
+    return below->redeem(below, claim, out, error);
+}
+
 static void ahead_close(struct stream *stream) {
     struct ahead *ahead = (struct ahead *)stream;
     if (ahead->ring) {
@@ -142,7 +156,7 @@ struct stream *stream_ahead(struct stream *below, struct error *error) {
         return NULL;
     }
     *ahead = (struct ahead){
-        .stream = {ahead_read, ahead_close},
+        .stream = {ahead_read, ahead_close, below->claim ? ahead_claim : NULL, ahead_redeem},
         .below = below,
         .lock = PTHREAD_MUTEX_INITIALIZER,
         .changed = PTHREAD_COND_INITIALIZER,

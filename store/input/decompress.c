@@ -1,5 +1,6 @@
 #include "store/input/decompress.h"
 
+#include "store/input/bgzf.h"
 #include "store/input/codec.h"
 
 #include <errno.h>
@@ -58,6 +59,19 @@ static bool start_member(struct decompressor *decompressor, struct error *error)
     return codec->start(&decompressor->state) || error_memory(error);
 }
 
+static bool check_status(enum codec_status status, const char *name, struct error *error) {
+    switch (status) {
+    case CODEC_CORRUPT:
+        return error_set(error, EBADMSG, "the %s data is corrupt; copy the file again", name);
+    case CODEC_BAD_CHECKSUM:
+        return error_set(error, EBADMSG, "the %s data is corrupt: its checksum is wrong; copy the file again", name);
+    case CODEC_NO_MEMORY:
+        return error_set(error, ENOMEM, "not enough memory to decompress the %s data", name);
+    default:
+        return true;
+    }
+}
+
 static bool step(struct decompressor *decompressor, struct codec_buffers *buffers, struct error *error) {
     struct window *below = &decompressor->below;
     if (!window_need(below, 1, error)) {
@@ -71,25 +85,21 @@ static bool step(struct decompressor *decompressor, struct codec_buffers *buffer
     below->at = buffers->in;
 
     const char *name = decompressor->codec->name;
-    switch (decompressor->status) {
-    case CODEC_MORE:
-        return !starved || buffers->out > out ||
-               error_set(error, EBADMSG, "the %s data is truncated; copy the file again", name);
-    case CODEC_CORRUPT:
-        return error_set(error, EBADMSG, "the %s data is corrupt; copy the file again", name);
-    case CODEC_BAD_CHECKSUM:
-        return error_set(error, EBADMSG, "the %s data is corrupt: its checksum is wrong; copy the file again", name);
-    case CODEC_NO_MEMORY:
-        return error_set(error, ENOMEM, "not enough memory to decompress the %s data", name);
-    default:
-        return true;
+    if (decompressor->status == CODEC_MORE && starved && buffers->out == out) {
+        return error_set(error, EBADMSG, "the %s data is truncated; copy the file again", name);
     }
+    return check_status(decompressor->status, name, error);
+}
+
+/* It does not wait for input, nor begin a BGZF block that may not fit, since only whole ones can be claimed. */
+static bool may_go_on(const struct decompressor *decompressor, const struct codec_buffers *buffers) {
+    size_t least_room = decompressor->status == CODEC_END_NOT_LAST ? BGZF_MAX_SIZE : 1;
+    return buffers->out_size >= least_room && window_size(&decompressor->below) >= CODEC_MAGIC_SIZE;
 }
 
 static bool fill(struct decompressor *decompressor, struct codec_buffers *buffers, struct error *error) {
     const uint8_t *out = buffers->out;
-    /* With something to give, do not wait for more input. */
-    while (buffers->out == out || (buffers->out_size > 0 && window_size(&decompressor->below) >= CODEC_MAGIC_SIZE)) {
+    while (buffers->out == out || may_go_on(decompressor, buffers)) {
         if (decompressor->status != CODEC_MORE && !start_member(decompressor, error)) {
             return false;
         }
@@ -116,6 +126,54 @@ static ssize_t decompressor_read(struct stream *stream, uint8_t *out, size_t siz
     return buffers.out - out;
 }
 
+/* The size of the BGZF block that is next, if it has content and another follows. Anything odd is left to `read`. */
+static size_t sound_block(struct window *window) {
+    struct error ignored;
+    if (!window_need(window, BGZF_HEADER_SIZE, &ignored)) {
+        return 0;
+    }
+    size_t size = bgzf_block_size(window->at, window_size(window));
+    if (size == 0 || !window_need(window, size + BGZF_HEADER_SIZE, &ignored) || window_size(window) < size ||
+        !bgzf_block_size(window->at + size, window_size(window) - size)) {
+        return 0;
+    }
+    uint32_t content = bgzf_content_size(window->at, size);
+    return content > 0 && content <= BGZF_MAX_SIZE ? size : 0;
+}
+
+static bool decompressor_claim(struct stream *stream, size_t size, struct claim *claim) {
+    struct decompressor *decompressor = (struct decompressor *)stream;
+    struct window *below = &decompressor->below;
+    claim->size = 0;
+    claim->compressed.size = 0;
+    while (!decompressor->failed && decompressor->status != CODEC_MORE &&
+           (claim->size == 0 || (claim->size + BGZF_MAX_SIZE <= size && claim->compressed.size < size))) {
+        struct error ignored;
+        size_t block = sound_block(below);
+        if (block == 0 || !buffer_append(&claim->compressed, below->at, block, &ignored)) {
+            break;
+        }
+        claim->size += bgzf_content_size(below->at, block);
+        below->at += block;
+        decompressor->status = CODEC_END_NOT_LAST;
+    }
+    return claim->size > 0;
+}
+
+static bool decompressor_redeem(const struct stream *stream, const struct claim *claim, struct buffer *out,
+                                struct error *error) {
+    (void)stream;
+    for (size_t at = 0, size; at < claim->compressed.size; at += size) {
+        const uint8_t *block = claim->compressed.data + at;
+        size = bgzf_block_size(block, claim->compressed.size - at);
+        if (!check_status(bgzf_inflate(block, size, out->data + out->size), "gzip", error)) {
+            return false;
+        }
+        out->size += bgzf_content_size(block, size);
+    }
+    return true;
+}
+
 static void decompressor_close(struct stream *stream) {
     struct decompressor *decompressor = (struct decompressor *)stream;
     decompressor->codec->destroy(decompressor->state);
@@ -128,8 +186,13 @@ static bool add_layer(struct window *window, const struct codec *codec, struct e
     if (!decompressor) {
         return error_memory(error);
     }
-    *decompressor =
-        (struct decompressor){.stream = {decompressor_read, decompressor_close}, .codec = codec, .status = CODEC_END};
+    bool in_any_order = window->stream->claim && bgzf_block_size(window->at, window_size(window));
+    *decompressor = (struct decompressor){
+        .stream = {decompressor_read, decompressor_close, in_any_order ? decompressor_claim : NULL,
+                   decompressor_redeem},
+        .codec = codec,
+        .status = CODEC_END,
+    };
     window_stack(window, &decompressor->stream, &decompressor->below);
     struct stream *ahead = stream_ahead(window->stream, error);
     if (ahead) {

@@ -121,7 +121,7 @@ bool window_decode(struct window *window, enum encoding encoding, struct error *
     if (!decoder) {
         return error_memory(error);
     }
-    *decoder = (struct decoder){.stream = {decoder_read, decoder_close}, .encoding = encoding};
+    *decoder = (struct decoder){.stream = {.read = decoder_read, .close = decoder_close}, .encoding = encoding};
     window_stack(window, &decoder->stream, &decoder->below);
     return true;
 }

@@ -151,10 +151,12 @@ static bool step(struct parser *parser, struct buffer *letters, size_t limit, st
     }
 }
 
-bool parser_letters(struct parser *parser, struct buffer *letters, size_t limit, struct error *error) {
+bool parser_letters(struct parser *parser, struct buffer *letters, struct loans *loans, size_t limit,
+                    struct error *error) {
     while (parser->in_record && limit > 0) {
         size_t before = letters->size;
-        if (!step(parser, letters, limit, error)) {
+        if (!(parser_adopt_letters(parser) ? parser_lend_letters(parser, letters, loans, limit, error)
+                                           : step(parser, letters, limit, error))) {
             return false;
         }
         limit -= letters->size - before;

@@ -1,5 +1,6 @@
 #include "core/minmax.h"
 #include "store/input/stream.h"
+#include "store/system/files.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -28,6 +29,11 @@ static ssize_t cancelled(struct error *error) {
 }
 
 static ssize_t read_descriptor(struct origin *origin, uint8_t *out, size_t size, struct error *error) {
+    if (origin->must_seek && lseek(origin->source.descriptor, origin->start + origin->consumed, SEEK_SET) < 0) {
+        error_from_errno(error, "cannot read");
+        return -1;
+    }
+    origin->must_seek = false;
     while (!is_stopped(origin)) {
         if (wait_for_input(origin) == 0) {
             continue;
@@ -70,6 +76,34 @@ static ssize_t origin_read(struct stream *stream, uint8_t *out, size_t size, str
     return got;
 }
 
+/* Only what the file held when it was opened. Any more is left to be read. */
+static bool origin_claim(struct stream *stream, size_t size, struct claim *claim) {
+    struct origin *origin = (struct origin *)stream;
+    uint64_t consumed = origin->consumed;
+    if (is_stopped(origin) || consumed >= origin->total) {
+        return false;
+    }
+    claim->size = min_u64(size, origin->total - consumed);
+    claim->offset = origin->start + consumed;
+    origin->must_seek = true;
+    origin->consumed += claim->size;
+    return true;
+}
+
+static bool origin_redeem(const struct stream *stream, const struct claim *claim, struct buffer *out,
+                          struct error *error) {
+    const struct source *source = &((const struct origin *)stream)->source;
+    if (source->kind == SOURCE_MEMORY) {
+        return buffer_append(out, (const uint8_t *)source->data + claim->offset, claim->size, error);
+    }
+    ssize_t got = read_fully_at(source->descriptor, out->data + out->size, claim->size, claim->offset);
+    if (got < 0) {
+        return error_system(error, "cannot read");
+    }
+    out->size += got;
+    return (size_t)got == claim->size || error_set(error, EIO, "the file was cut short while it was being read");
+}
+
 static void origin_close(struct stream *stream) {
     struct origin *origin = (struct origin *)stream;
     if (origin->owns_descriptor) {
@@ -83,17 +117,21 @@ static bool inspect_descriptor(struct origin *origin, struct error *error) {
         return error_system(error, "cannot read");
     }
     origin->may_block = !S_ISREG(status.st_mode);
-    if (S_ISREG(status.st_mode)) {
-        off_t offset = origin->owns_descriptor ? 0 : lseek(origin->source.descriptor, 0, SEEK_CUR);
-        origin->total = offset >= 0 && offset < status.st_size ? status.st_size - offset : 0;
+    off_t offset = S_ISREG(status.st_mode) ? lseek(origin->source.descriptor, 0, SEEK_CUR) : -1;
+    if (offset >= 0 && offset < status.st_size) {
+        origin->start = offset;
+        origin->total = status.st_size - offset;
+        origin->stream.claim = origin_claim;
     }
     return true;
 }
 
 bool origin_open(struct origin *origin, const struct source *source, struct error *error) {
-    *origin = (struct origin){.stream = {origin_read, origin_close}, .source = *source};
+    *origin = (struct origin){.stream = {.read = origin_read, .close = origin_close, .redeem = origin_redeem},
+                              .source = *source};
     if (source->kind == SOURCE_MEMORY || source->kind == SOURCE_CALLBACK) {
         origin->total = source->size;
+        origin->stream.claim = source->kind == SOURCE_MEMORY ? origin_claim : NULL;
         return true;
     }
     if (source->kind == SOURCE_PATH) {

@@ -4,6 +4,7 @@
  */
 #pragma once
 
+#include "store/input/chunks.h"
 #include "store/input/reader.h"
 #include "store/input/window.h"
 
@@ -44,6 +45,13 @@ struct parser {
     bool in_record;
     bool is_fastq;
     uint64_t length;
+
+    /** NULL unless the reader is shared. */
+    struct chunks *chunks;
+    /** What is left of the stretch that the window has just leapt, and its chunk. It comes before the window's bytes.
+     */
+    struct stretch adopted;
+    struct chunk *lender;
 };
 
 /** Skip blanks, line ends and comment lines. Afterwards the window is empty only at the end. */
@@ -52,8 +60,9 @@ bool parser_skip_filler(struct parser *parser, struct error *error);
 /** Begin the next record, after this one has ended. At the end of the text `in_record` stays false. */
 bool parser_next(struct parser *parser, struct error *error);
 
-/** As reader_letters, with `in_record` for *more. */
-bool parser_letters(struct parser *parser, struct buffer *letters, size_t limit, struct error *error);
+/** As reader_letters, with `in_record` for *more. Given `loans`, it may leave some letters to them. */
+bool parser_letters(struct parser *parser, struct buffer *letters, struct loans *loans, size_t limit,
+                    struct error *error);
 
 /** As reader_batch. */
 bool parser_batch(struct parser *parser, struct record_batch *batch, size_t target, struct error *error);
@@ -74,6 +83,19 @@ bool parser_take_space(struct parser *parser);
 
 /** Go to the line's end, and append the bytes on the way to `kept` unless it is NULL. */
 bool parser_rest_of_line(struct parser *parser, struct buffer *kept, struct error *error);
+
+/** Within a sequence: adopt a forecast's letters if one has the next, and tell whether any adopted ones are left. */
+bool parser_adopt_letters(struct parser *parser);
+
+/** Before a record: adopt a forecast's records if they start here. If not, return how far the window has none. */
+const uint8_t *parser_adopt_records(struct parser *parser);
+
+/** Append up to `limit` adopted letters, on loan unless `loans` is NULL. */
+bool parser_lend_letters(struct parser *parser, struct buffer *letters, struct loans *loans, size_t limit,
+                         struct error *error);
+
+/** Add adopted records, on loan, until the batch reaches its target. */
+bool parser_lend_records(struct parser *parser, struct record_batch *batch, size_t target, struct error *error);
 
 /** The error for a zero byte. */
 bool parser_refuse_binary(const struct parser *parser, struct error *error);

@@ -1,6 +1,7 @@
 /* Stacks the layers, and puts the source's name on what they say. */
 #include "store/input/reader.h"
 
+#include "core/minmax.h"
 #include "store/input/decompress.h"
 #include "store/input/detect.h"
 #include "store/input/files.h"
@@ -14,6 +15,13 @@ enum {
     SKIP_LETTERS = 64 << 10,
     /* How far past a malformed record to look for a damaged compressed stream as its cause. */
     DAMAGE_LOOKAHEAD = 16 << 20,
+    /* The record that crosses a chunk's end is parsed in turn, so a chunk should hold many. */
+    CHUNK_SIZE = 256 << 10,
+    /* In a chunk. A short stretch is parsed sooner than adopted. */
+    MOST_STRETCHES = 256,
+    /* One for each thread that is busy preparing it, and enough that are ready for the next batches. */
+    LEAST_CHUNKS_AHEAD = 4,
+    MOST_CHUNKS_AHEAD = 36,
 };
 
 struct reader {
@@ -171,7 +179,7 @@ static bool finish_record(struct parser *parser, struct error *error) {
     bool ok = true;
     while (ok && parser->in_record) {
         unwanted.size = 0;
-        ok = parser_letters(parser, &unwanted, SKIP_LETTERS, error);
+        ok = parser_letters(parser, &unwanted, NULL, SKIP_LETTERS, error);
     }
     buffer_free(&unwanted);
     return ok;
@@ -184,13 +192,49 @@ bool reader_next(struct reader *reader, const struct record **record, struct err
     return conclude(reader, ok, error);
 }
 
-bool reader_letters(struct reader *reader, struct buffer *letters, size_t limit, bool *more, struct error *error) {
-    bool ok = parser_letters(&reader->parser, letters, limit, error);
+static bool take_letters(struct reader *reader, struct buffer *letters, struct loans *loans, size_t limit, bool *more,
+                         struct error *error) {
+    bool ok = parser_letters(&reader->parser, letters, loans, limit, error);
     *more = ok && reader->parser.in_record;
     return conclude(reader, ok, error);
+}
+
+bool reader_letters(struct reader *reader, struct buffer *letters, size_t limit, bool *more, struct error *error) {
+    return take_letters(reader, letters, NULL, limit, more, error);
+}
+
+bool reader_batch_letters(struct reader *reader, struct record_batch *batch, size_t limit, bool *more,
+                          struct error *error) {
+    return take_letters(reader, &batch->letters, &batch->loans, limit, more, error);
 }
 
 bool reader_batch(struct reader *reader, struct record_batch *batch, size_t target, struct error *error) {
     struct parser *parser = &reader->parser;
     return conclude(reader, finish_record(parser, error) && parser_batch(parser, batch, target, error), error);
+}
+
+bool reader_share(struct reader *reader, const struct sharing *sharing, struct error *error) {
+    struct parser *parser = &reader->parser;
+    if (!parser->window.stream->claim || parser->window.ended) {
+        return true;
+    }
+    size_t size = sharing->chunk_size ? sharing->chunk_size : CHUNK_SIZE;
+    struct chunks_options options = {
+        .size = size,
+        .ahead = min_u64(LEAST_CHUNKS_AHEAD + sharing->threads / 2, MOST_CHUNKS_AHEAD),
+        .forecasts = parser->layout == LAYOUT_HEADERS || parser->layout == LAYOUT_LINES,
+        .forecast = {reader_has_headers(reader), sharing->target, 1 + size / MOST_STRETCHES},
+    };
+    parser->chunks = chunks_new(&parser->window, &options, error);
+    return parser->chunks != NULL;
+}
+
+void reader_help(struct reader *reader) {
+    if (reader->parser.chunks) {
+        chunks_help(reader->parser.chunks);
+    }
+}
+
+double reader_helpers_serial_seconds(const struct reader *reader) {
+    return reader->parser.chunks ? chunks_claim_seconds(reader->parser.chunks) : 0;
 }

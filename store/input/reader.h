@@ -2,16 +2,16 @@
  * The one reader of texts and queries: it decompresses, decodes and parses a source as a stream, in bounded memory.
  * docs/inputs.md says what it takes.
  *
- * A reader is for one thread at a time. Errors name the source and the line; their code is EBADMSG for malformed input,
- * EFBIG past a limit on size, or else the source's own. After an error a reader can only be closed.
+ * A reader is for one thread at a time, though others can help it. Errors name the source and the line; their code is
+ * EBADMSG for malformed input, EFBIG past a limit on size, or else the source's own. After an error a reader can only
+ * be closed.
  *
  * Letters come as they were written (either case, U, N, '-'), less white space and digits for dna and protein.
  */
 #pragma once
 
 #include "core/alphabet.h"
-#include "core/buffer.h"
-#include "core/mems.h"
+#include "store/input/record_batch.h"
 #include "store/input/source.h"
 
 #include <stdatomic.h>
@@ -95,25 +95,6 @@ bool reader_letters(struct reader *reader, struct buffer *letters, size_t limit,
 
 /* Many records at a time, which is several times faster on short ones. The two ways can be mixed. */
 
-/** Zeroed, it is empty. */
-struct record_batch {
-    /** The records' letters, back to back. */
-    struct buffer letters;
-    /** Record i is letters.data[patterns[i].from, + patterns[i].length). */
-    struct pattern *patterns;
-    /** The records' names, back to back, each followed by a NUL. Use record_batch_name. */
-    struct buffer names;
-    /** Where in `names` each name's NUL ends. */
-    size_t *name_ends;
-    size_t count;
-    /** How many records the reader gave before these. */
-    uint64_t first;
-    /** The last record may have more letters than the batch holds: get them with reader_letters. */
-    bool unfinished;
-    size_t patterns_capacity;
-    size_t name_ends_capacity;
-};
-
 /**
  * Replace the batch by the next records; `count` is 0 at the end. It takes records until they fill `target` bytes (from
  * 1 to 2^31), counting their letters, their names and a little for each. Only a record of `target` letters or more is
@@ -122,11 +103,29 @@ struct record_batch {
  */
 bool reader_batch(struct reader *reader, struct record_batch *batch, size_t target, struct error *error);
 
-/** The name of record i, as in struct record, and its length. */
-static inline const char *record_batch_name(const struct record_batch *batch, size_t i, size_t *length) {
-    size_t from = i ? batch->name_ends[i - 1] : 0;
-    *length = batch->name_ends[i] - from - 1;
-    return (const char *)batch->names.data + from;
-}
+/** As reader_letters, for the batch's letters. */
+bool reader_batch_letters(struct reader *reader, struct record_batch *batch, size_t limit, bool *more,
+                          struct error *error);
 
-void record_batch_free(struct record_batch *batch);
+/* Reading a query on many threads. The batches, the errors and the warnings are the same. */
+
+struct sharing {
+    /** How many threads will help. */
+    unsigned threads;
+    /** No later reader_batch may have a lower target. */
+    size_t target;
+    /** For tests: about the bytes in a chunk, or 0 for the usual number. */
+    size_t chunk_size;
+};
+
+/**
+ * Let threads help, if the source is a file or memory, and plain or BGZF. From now on records must be taken in batches,
+ * which record_batch_settle completes.
+ */
+bool reader_share(struct reader *reader, const struct sharing *sharing, struct error *error);
+
+/** Do about a batch's worth of reading ahead, if that is wanted. Any number of threads may, beside any other call. */
+void reader_help(struct reader *reader);
+
+/** The time in which helpers had to take turns. None may be at work. */
+double reader_helpers_serial_seconds(const struct reader *reader);

@@ -4,15 +4,32 @@
  */
 #pragma once
 
+#include "core/buffer.h"
 #include "store/input/source.h"
 
 #include <stdatomic.h>
 #include <stdint.h>
 
+/** Bytes that a stream has passed over without making them. Zeroed, it is ready, and its memory is reused. */
+struct claim {
+    /** At least 1. */
+    size_t size;
+    /** Where they are: in the source, or here. */
+    uint64_t offset;
+    struct buffer compressed;
+};
+
 struct stream {
     /** As source_read. `size` is at least STREAM_MIN_READ. */
     ssize_t (*read)(struct stream *stream, uint8_t *out, size_t size, struct error *error);
     void (*close)(struct stream *stream);
+    /**
+     * NULL unless the stream never waits for a writer, and can make its bytes in any order. In place of a read, claim
+     * about `size` of them. False if the next bytes can only be read, which also tells of an end or a fault.
+     */
+    bool (*claim)(struct stream *stream, size_t size, struct claim *claim);
+    /** Append a claim's bytes, or those before a fault, to `out`, which has room. Any thread may, at any time. */
+    bool (*redeem)(const struct stream *stream, const struct claim *claim, struct buffer *out, struct error *error);
 };
 
 enum {
@@ -26,6 +43,9 @@ struct origin {
     bool owns_descriptor;
     /** A pipe, a socket or a terminal. */
     bool may_block;
+    /** The descriptor's offset at first, and whether claims have left it behind. */
+    uint64_t start;
+    bool must_seek;
     uint64_t total;
     _Atomic uint64_t consumed;
     /** Any thread may set it, to make a read fail soon even if it waits on a silent pipe. */

@@ -30,6 +30,11 @@ static inline size_t window_size(const struct window *window) {
     return (uintptr_t)window->end - (uintptr_t)window->at;
 }
 
+/** How many of the stream's bytes come before `at`. */
+static inline uint64_t window_offset(const struct window *window) {
+    return window->total - window_size(window);
+}
+
 /** The slow half of window_need. */
 bool window_fill(struct window *window, size_t size, struct error *error);
 

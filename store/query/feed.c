@@ -35,12 +35,18 @@ bool feed_open(struct feed *feed, const struct source *source, const struct inde
         .batch_size = min_u64(window, batch_size(index, options->threads)),
         .ahead = {.directory = options->temporary_directory},
     };
+    struct sharing sharing = {options->threads, feed->batch_size, options->chunk_size};
+    if (feed->reader && options->threads > 1 && !reader_share(feed->reader, &sharing, error)) {
+        reader_close(feed->reader);
+        return false;
+    }
     return feed->reader != NULL;
 }
 
 void feed_close(struct feed *feed) {
     reader_close(feed->reader);
     buffer_free(&feed->name);
+    record_batch_free(&feed->first);
     backlog_free(&feed->ahead);
 }
 
@@ -49,29 +55,28 @@ static bool check_wanted(struct feed *feed) {
     return !cancel || !atomic_load(cancel) || error_set(&feed->error, ECANCELED, "the query was cancelled");
 }
 
-/* Read the batch's last pattern to its end, or else to a full window, and in that case take it out of the batch. */
-static bool settle_last_pattern(struct feed *feed, struct record_batch *records) {
-    struct pattern *last = &records->patterns[--records->count];
-    feed->reader_has_more = records->unfinished;
-    if (records->unfinished && last->length < feed->window) {
-        if (!reader_letters(feed->reader, &records->letters, feed->window - last->length, &feed->reader_has_more,
-                            &feed->error)) {
-            return false;
-        }
-        last->length = records->letters.size - last->from;
+/* Read the batch's unfinished pattern to its end, or else to a full window, and in that case take it out of the batch.
+ */
+static bool finish_last_pattern(struct feed *feed, struct record_batch *records) {
+    struct pattern *last = &records->patterns[records->count - 1];
+    feed->reader_has_more = true;
+    if (last->length < feed->window && !reader_batch_letters(feed->reader, records, feed->window - last->length,
+                                                             &feed->reader_has_more, &feed->error)) {
+        records->count--;
+        return false;
     }
+    last->length = records->letters.size - last->from;
     if (last->length < feed->window) {
-        records->count++;
         return true;
     }
     size_t name_size;
-    const char *name = record_batch_name(records, records->count, &name_size);
+    const char *name = record_batch_name(records, records->count - 1, &name_size);
     feed->inside = true;
     feed->offset = 0;
     feed->name.size = 0;
     backlog_clear(&feed->ahead);
-    return buffer_append(&feed->name, name, name_size + 1, &feed->error) &&
-           backlog_put(&feed->ahead, records->letters.data + last->from, last->length, &feed->error);
+    return record_batch_move_unfinished(records, &feed->first, &feed->error) &&
+           buffer_append(&feed->name, name, name_size + 1, &feed->error);
 }
 
 /* Even after a fault, the job holds the whole patterns before it. */
@@ -83,7 +88,7 @@ static bool read_batch(struct feed *feed, struct job *job) {
     }
     feed->patterns += records->count;
     feed->ended = records->count == 0;
-    return feed->ended || settle_last_pattern(feed, records);
+    return !records->unfinished || finish_last_pattern(feed, records);
 }
 
 static bool read_ahead(struct feed *feed, struct buffer *scratch) {
@@ -98,25 +103,29 @@ static bool read_ahead(struct feed *feed, struct buffer *scratch) {
     return true;
 }
 
-static bool read_window_letters(struct feed *feed, struct buffer *letters) {
-    if (feed->options->lengths_first && !read_ahead(feed, letters)) {
+/* The records are empty. */
+static bool read_window_letters(struct feed *feed, struct record_batch *records) {
+    if (feed->options->lengths_first && !read_ahead(feed, &records->letters)) {
         return false;
     }
-    letters->size = 0;
-    if (!backlog_take(&feed->ahead, letters, feed->window, &feed->error)) {
-        return false;
+    records->letters.size = 0;
+    if (feed->offset == 0) {
+        struct record_batch spare = *records;
+        *records = feed->first;
+        feed->first = spare;
+        return true;
     }
-    return letters->size > 0 || !feed->reader_has_more ||
-           reader_letters(feed->reader, letters, feed->window, &feed->reader_has_more, &feed->error);
+    return backlog_take(&feed->ahead, &records->letters, feed->window, &feed->error) &&
+           (records->letters.size > 0 || !feed->reader_has_more ||
+            reader_batch_letters(feed->reader, records, feed->window, &feed->reader_has_more, &feed->error));
 }
 
 static bool read_window(struct feed *feed, struct job *job) {
     struct record_batch *records = &job->records;
-    records->names.size = 0;
-    if (!read_window_letters(feed, &records->letters) ||
+    record_batch_clear(records);
+    if (!read_window_letters(feed, records) ||
         !buffer_append(&records->names, feed->name.data, feed->name.size, &feed->error) ||
-        !array_reserve(records->patterns, records->patterns_capacity, 1, &feed->error) ||
-        !array_reserve(records->name_ends, records->name_ends_capacity, 1, &feed->error)) {
+        !record_batch_reserve(records, 1, &feed->error)) {
         return false;
     }
     records->patterns[0] = (struct pattern){.length = records->letters.size};
@@ -127,7 +136,9 @@ static bool read_window(struct feed *feed, struct job *job) {
     job->window = (struct pattern_window){records->letters.data, records->letters.size, feed->offset, feed->window};
     feed->offset += records->letters.size;
     feed->inside = records->letters.size == feed->window;
-    job->length = !feed->inside ? feed->offset : feed->options->lengths_first ? feed->ahead.size : UINT32_MAX;
+    job->length = !feed->inside                  ? feed->offset
+                  : feed->options->lengths_first ? feed->window + feed->ahead.size
+                                                 : UINT32_MAX;
     return true;
 }
 

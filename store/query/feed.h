@@ -34,6 +34,8 @@ struct feed {
     bool reader_has_more;
     uint64_t offset;
     struct buffer name;
+    /** Its first window's letters, and with lengths_first all the rest. */
+    struct record_batch first;
     struct backlog ahead;
 };
 
@@ -41,7 +43,7 @@ struct feed {
 bool feed_open(struct feed *feed, const struct source *source, const struct index *index,
                const struct query_options *options, struct error *error);
 
-/** False at the end of the query, or after the last job before a fault. */
+/** False at the end of the query, or after the last job before a fault. Either way, settle the job's records next. */
 bool feed_next(struct feed *feed, struct job *job);
 
 void feed_close(struct feed *feed);

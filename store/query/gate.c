@@ -1,5 +1,7 @@
 #include "store/query/gate.h"
 
+#include <errno.h>
+
 void gate_init(struct gate *gate) {
     atomic_init(&gate->turn, 0);
     gate->broken = false;
@@ -16,7 +18,7 @@ void gate_destroy(struct gate *gate) {
     }
 }
 
-bool gate_enter(struct gate *gate, uint64_t ticket) {
+bool gate_enter(struct gate *gate, uint64_t ticket, struct error *error) {
     if (gate_is_open(gate, ticket)) {
         return true;
     }
@@ -26,7 +28,7 @@ bool gate_enter(struct gate *gate, uint64_t ticket) {
     }
     bool entered = !gate->broken;
     pthread_mutex_unlock(&gate->lock);
-    return entered;
+    return entered || error_set(error, ECANCELED, "the query has failed");
 }
 
 void gate_leave(struct gate *gate) {

@@ -1,6 +1,8 @@
 /* A gate lets threads through one at a time, in the order of their tickets, which count from 0. */
 #pragma once
 
+#include "core/error.h"
+
 #include <pthread.h>
 #include <stdatomic.h>
 #include <stdbool.h>
@@ -27,8 +29,8 @@ static inline bool gate_is_open(const struct gate *gate, uint64_t ticket) {
     return atomic_load_explicit(&gate->turn, memory_order_acquire) == ticket;
 }
 
-/** Wait for the ticket's turn, which lasts until gate_leave. False if the gate broke first. */
-bool gate_enter(struct gate *gate, uint64_t ticket);
+/** Wait for the ticket's turn, which lasts until gate_leave. ECANCELED if the gate broke first. */
+bool gate_enter(struct gate *gate, uint64_t ticket, struct error *error);
 
 void gate_leave(struct gate *gate);
 

@@ -1,13 +1,15 @@
 /*
- * Every thread does the same: it reads a job under the lock, searches it, and hands the blocks to the consumer, which
- * waits its turn only to store or write. So a job's letters, MEMs and output stay in one core's cache, and nothing is
- * queued. The windows of a long pattern also pass two short ordered steps on the way, each behind a gate of its own.
+ * Every thread does the same: it helps to read ahead, takes a job under the lock, searches it, and hands the blocks to
+ * the consumer. So a job's letters, MEMs and output stay in one core's cache. Only output that is done before its turn
+ * is queued. The windows of a long pattern also pass two short ordered steps on the way, each behind a gate of its own.
  */
 #include "store/query/query.h"
 
 #include "core/minmax.h"
 #include "store/query/gate.h"
+#include "store/query/outbox.h"
 #include "store/query/worker.h"
+#include "store/system/stopwatch.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -23,6 +25,7 @@ struct run {
     /* Guards the feed, the tickets and the helpers. */
     pthread_mutex_t lock;
     struct feed feed;
+    struct stopwatch reading;
     uint64_t jobs;
     uint64_t windows;
     pthread_t *helpers;
@@ -32,11 +35,13 @@ struct run {
     /* By the windows' tickets. */
     struct gate seam_gate;
     struct seam seam;
+    struct stopwatch joining;
     struct gate prepare_gate;
     struct mem last_mem;
+    struct stopwatch preparing;
 
     /* By the jobs' tickets. */
-    struct gate output_gate;
+    struct outbox outbox;
     uint64_t letters;
     uint64_t foreign_letters;
 
@@ -54,16 +59,12 @@ struct query_turn {
     uint64_t consumed;
 };
 
-static bool enter(struct gate *gate, uint64_t ticket, struct error *error) {
-    return gate_enter(gate, ticket) || error_set(error, ECANCELED, "the query has failed");
-}
-
 bool query_turn_wait(struct query_turn *turn, struct error *error) {
-    return enter(&turn->run->output_gate, turn->job, error);
+    return gate_enter(&turn->run->outbox.gate, turn->job, error);
 }
 
 bool query_turn_has_come(const struct query_turn *turn) {
-    return gate_is_open(&turn->run->output_gate, turn->job);
+    return gate_is_open(&turn->run->outbox.gate, turn->job);
 }
 
 struct buffer *query_turn_buffers(struct query_turn *turn) {
@@ -100,13 +101,14 @@ static bool consume_pieces(struct query_turn *turn, struct block *block, struct 
     const struct query_consumer *consumer = run->consumer;
     const struct stitch *stitch = &turn->worker->stitch;
     struct piece *piece = turn->worker->pieces;
-    if (!enter(&run->prepare_gate, turn->window, error)) {
+    if (!gate_enter(&run->prepare_gate, turn->window, error)) {
         return false;
     }
     if (stitch->from == stitch->to) {
         gate_leave(&run->prepare_gate);
         return true;
     }
+    stopwatch_start(&run->preparing);
     piece->length = turn->worker->job.length;
     piece->to = stitch->from;
     for (size_t done = 0; piece->to < stitch->to; done += piece->mems_end) {
@@ -120,6 +122,7 @@ static bool consume_pieces(struct query_turn *turn, struct block *block, struct 
             return false;
         }
         if (piece->to == stitch->to) {
+            stopwatch_stop(&run->preparing);
             gate_leave(&run->prepare_gate);
         }
         if (!consumer->consume(consumer->context, block, turn, error)) {
@@ -137,10 +140,14 @@ static bool do_window(struct query_turn *turn, struct error *error) {
     stitch->found = &worker->found;
     stitch->options = run->options->search;
     stitch->window = worker->job.window;
-    if (!stitch_search(stitch, error) || !enter(&run->seam_gate, turn->window, error) ||
-        !stitch_join(stitch, &run->seam, error)) {
+    if (!stitch_search(stitch, error) || !gate_enter(&run->seam_gate, turn->window, error)) {
         return false;
     }
+    stopwatch_start(&run->joining);
+    if (!stitch_join(stitch, &run->seam, error)) {
+        return false;
+    }
+    stopwatch_stop(&run->joining);
     gate_leave(&run->seam_gate);
     struct block block;
     bool done = stitch_mend(stitch, error) &&
@@ -164,21 +171,35 @@ static uint64_t count_foreign(enum alphabet alphabet, const uint8_t *letters, si
     return foreign;
 }
 
-static bool do_job(struct query_turn *turn, struct error *error) {
-    struct run *run = turn->run;
-    const struct job *job = &turn->worker->job;
-    const struct pattern *last = &job->records.patterns[job->records.count - 1];
-    size_t letters = last->from + last->length;
-    uint64_t foreign = run->options->warn ? count_foreign(run->alphabet, job->records.letters.data, letters) : 0;
-    if (!worker_ready(turn->worker, error) || !(job->is_window ? do_window(turn, error) : do_batch(turn, error)) ||
-        !query_turn_wait(turn, error)) {
+static bool deliver(void *context, const struct parcel *parcel, struct error *error) {
+    struct run *run = context;
+    const struct query_consumer *consumer = run->consumer;
+    if (consumer->deliver && parcel->bytes.size > 0 && !consumer->deliver(consumer->context, &parcel->bytes, error)) {
         return false;
     }
-    run->letters += letters;
-    run->foreign_letters += foreign;
-    progress_report(&run->options->progress, "searching", turn->consumed, reader_total(run->feed.reader));
-    gate_leave(&run->output_gate);
+    run->letters += parcel->letters;
+    run->foreign_letters += parcel->foreign_letters;
+    progress_report(&run->options->progress, "searching", parcel->consumed, reader_total(run->feed.reader));
     return true;
+}
+
+static bool do_job(struct query_turn *turn, struct error *error) {
+    struct run *run = turn->run;
+    struct worker *worker = turn->worker;
+    const struct record_batch *records = &worker->job.records;
+    const struct pattern *last = &records->patterns[records->count - 1];
+    struct parcel parcel = {.letters = last->from + last->length, .consumed = turn->consumed};
+    if (run->options->warn) {
+        parcel.foreign_letters = count_foreign(run->alphabet, records->letters.data, parcel.letters);
+    }
+    worker->buffers[0].size = 0;
+    if (!worker_ready(worker, error) || !(worker->job.is_window ? do_window(turn, error) : do_batch(turn, error))) {
+        return false;
+    }
+    parcel.bytes = worker->buffers[0];
+    bool done = outbox_post(&run->outbox, turn->job, &parcel, error);
+    worker->buffers[0] = parcel.bytes;
+    return done;
 }
 
 static void *work(void *context);
@@ -194,8 +215,11 @@ static void start_helper(struct run *run) {
 
 static bool take_job(struct query_turn *turn) {
     struct run *run = turn->run;
+    reader_help(run->feed.reader);
     pthread_mutex_lock(&run->lock);
+    stopwatch_start(&run->reading);
     bool taken = !atomic_load(&run->failed) && feed_next(&run->feed, &turn->worker->job);
+    stopwatch_stop(&run->reading);
     if (taken) {
         turn->job = run->jobs++;
         turn->window = run->windows;
@@ -206,6 +230,7 @@ static bool take_job(struct query_turn *turn) {
         }
     }
     pthread_mutex_unlock(&run->lock);
+    record_batch_settle(&turn->worker->job.records);
     return taken;
 }
 
@@ -214,7 +239,7 @@ static void fail(struct run *run, const struct error *error) {
         *run->error = *error;
         gate_break(&run->seam_gate);
         gate_break(&run->prepare_gate);
-        gate_break(&run->output_gate);
+        gate_break(&run->outbox.gate);
     }
 }
 
@@ -273,11 +298,14 @@ bool query_run(struct query_pool *pool, const struct source *source, const struc
     if (!feed_open(&run.feed, source, pool_index(pool), options, error)) {
         return false;
     }
+    if (!outbox_init(&run.outbox, max_u64(options->threads, 1), deliver, &run, error)) {
+        feed_close(&run.feed);
+        return false;
+    }
     run.bare = !reader_has_headers(run.feed.reader);
     pthread_mutex_init(&run.lock, NULL);
     gate_init(&run.seam_gate);
     gate_init(&run.prepare_gate);
-    gate_init(&run.output_gate);
 
     work_with_helpers(&run);
     if (run.feed.failed) {
@@ -290,8 +318,12 @@ bool query_run(struct query_pool *pool, const struct source *source, const struc
     if (patterns) {
         *patterns = run.feed.patterns;
     }
+    if (done && options->times) {
+        options->times->reading += run.reading.seconds + reader_helpers_serial_seconds(run.feed.reader);
+        options->times->stitching += run.joining.seconds + run.preparing.seconds;
+    }
 
-    gate_destroy(&run.output_gate);
+    outbox_destroy(&run.outbox);
     gate_destroy(&run.prepare_gate);
     gate_destroy(&run.seam_gate);
     pthread_mutex_destroy(&run.lock);

@@ -19,6 +19,13 @@ struct query_pool *query_pool_new(const struct index *index, unsigned keep, stru
 /** No query may be running. Takes NULL. */
 void query_pool_free(struct query_pool *pool);
 
+/** The wall time of the steps that threads take one at a time. Each limits how many threads can be kept busy. */
+struct serial_times {
+    double reading;
+    /** Joining the windows of long patterns. */
+    double stitching;
+};
+
 struct query_options {
     /** Take them from view_search_options (store/views/view.h). Positions need INDEX_CATALOG. */
     struct search_options search;
@@ -41,23 +48,30 @@ struct query_options {
     /** May be NULL. Called by the caller's thread, at the end, with one line that has no final stop or newline. */
     void (*warn)(void *context, const char *message);
     void *warn_context;
+    /** May be NULL. The query adds to them. */
+    struct serial_times *times;
     /** For tests: the letters in a window of a long pattern, at least 2, or 0 for the usual number. */
     uint32_t window;
+    /** For tests: as in struct sharing (store/input/reader.h). */
+    size_t chunk_size;
 };
 
 /** A block's place in the order. */
 struct query_turn;
 
 /**
- * Wait until `consume` has returned for every earlier block. False if the query has failed meanwhile: return false
- * then. It may be called again, at no cost.
+ * Wait until every earlier batch or window is consumed and delivered. False if the query has failed meanwhile: return
+ * false then. It may be called again, at no cost.
  */
 bool query_turn_wait(struct query_turn *turn, struct error *error);
 
 /** Whether query_turn_wait would return at once. */
 bool query_turn_has_come(const struct query_turn *turn);
 
-/** Two buffers that no other thread uses, with whatever was left in them. The pool keeps their memory. */
+/**
+ * Two buffers that no other thread uses. The first is empty before a batch or window, and the second has whatever was
+ * left in it. The pool keeps their memory.
+ */
 struct buffer *query_turn_buffers(struct query_turn *turn);
 
 /** What takes the blocks. A block lasts until `consume` returns. Returning false fails the query with that error. */
@@ -72,6 +86,11 @@ struct query_consumer {
      * call query_turn_wait, and then do what must be done in order and alone.
      */
     bool (*consume)(void *context, const struct block *block, struct query_turn *turn, struct error *error);
+    /**
+     * May be NULL. Takes what `consume` has left in the turn's first buffer, in order and alone, but perhaps later and
+     * on another thread. So `consume` need not wait for its turn.
+     */
+    bool (*deliver)(void *context, const struct buffer *bytes, struct error *error);
     void *context;
 };
 

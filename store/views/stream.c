@@ -30,21 +30,23 @@ struct view_stream {
 };
 
 struct writer {
-    const struct view_stream *stream;
+    struct view_stream *stream;
     struct query_turn *turn;
 };
 
-static bool write_in_turn(const struct writer *writer, struct buffer *text, struct error *error) {
-    size_t size = text->size;
-    text->size = 0;
-    return query_turn_wait(writer->turn, error) &&
-           (size == 0 || writer->stream->write(writer->stream->context, text->data, size, error));
+static bool write_text(void *context, const struct buffer *text, struct error *error) {
+    const struct view_stream *stream = context;
+    return stream->write(stream->context, text->data, text->size, error);
 }
 
 static bool drain(void *context, struct buffer *text, struct error *error) {
     const struct writer *writer = context;
-    bool hold = !query_turn_has_come(writer->turn) && text->size < writer->stream->bytes_ahead;
-    return hold || write_in_turn(writer, text, error);
+    if (!query_turn_has_come(writer->turn) && text->size < writer->stream->bytes_ahead) {
+        return true;
+    }
+    bool done = query_turn_wait(writer->turn, error) && write_text(writer->stream, text, error);
+    text->size = 0;
+    return done;
 }
 
 static bool hand_on_state(void *context, const struct block *block, struct query_turn *turn, struct error *error) {
@@ -66,9 +68,7 @@ static bool print_block(void *context, const struct block *block, struct query_t
         state = *(const struct view_state *)buffers[STATE].data;
     }
     struct view_output output = {.buffer = &buffers[TEXT], .drain = drain, .context = &writer};
-    buffers[TEXT].size = 0;
-    return view_print(&writer.stream->view, &state, block, &output, error) &&
-           write_in_turn(&writer, &buffers[TEXT], error);
+    return view_print(&writer.stream->view, &state, block, &output, error);
 }
 
 static bool plot_block(void *context, const struct block *block, struct query_turn *turn, struct error *error) {
@@ -119,7 +119,8 @@ void view_stream_free(struct view_stream *stream) {
 }
 
 bool view_stream_add(struct view_stream *stream, const struct source *source, struct error *error) {
-    struct query_consumer consumer = {.prepare = hand_on_state, .consume = print_block, .context = stream};
+    struct query_consumer consumer = {
+        .prepare = hand_on_state, .consume = print_block, .deliver = write_text, .context = stream};
     if (stream->plot) {
         consumer = (struct query_consumer){.consume = plot_block, .context = stream};
     }
@@ -131,8 +132,8 @@ bool view_stream_add(struct view_stream *stream, const struct source *source, st
 
 bool view_stream_finish(struct view_stream *stream, struct error *error) {
     struct buffer svg = {0};
-    bool done = !stream->plot || (plot_print(stream->plot, &svg, error) &&
-                                  (svg.size == 0 || stream->write(stream->context, svg.data, svg.size, error)));
+    bool done =
+        !stream->plot || (plot_print(stream->plot, &svg, error) && (svg.size == 0 || write_text(stream, &svg, error)));
     buffer_free(&svg);
     return done;
 }

@@ -1,6 +1,7 @@
 /*
  * The sequence reader. The first byte picks the role, and the rest is the file. Read in batches from memory, and a
- * record at a time from a trickle of bytes, it must give the same records or the same error.
+ * record at a time from a trickle of bytes, it must give the same records or the same error. So must a query
+ * whose reader is shared.
  */
 #include "tests/fuzz/fuzz.h"
 #include "tests/store/input/transcript.h"
@@ -8,6 +9,7 @@
 #include "store/input/codec.h"
 
 #include <errno.h>
+#include <stdlib.h>
 #include <string.h>
 
 enum {
@@ -46,6 +48,29 @@ static void read_as(enum role role, struct reading reading, const uint8_t *data,
     outcome->ok = transcribe(data, size, &reading, &outcome->records, &outcome->error);
 }
 
+/* The reader is shared only past its first fill, so the file follows a long tidy start. */
+static void compare_with_shared(bool headers, size_t scale, const uint8_t *data, size_t size) {
+    enum {
+        START = 120 << 10
+    };
+    uint8_t *file = malloc(START + size);
+    memset(file, 'A', START);
+    memcpy(file, headers ? ">a\n" : "AA\n", 3);
+    memcpy(file + START, data, size);
+    struct reading reading = {.batch = 1 + scale * scale, .details = true};
+    struct outcome alone;
+    struct outcome shared;
+    read_as(ROLE_DNA_QUERY, reading, file, START + size, &alone);
+    reading.shared = 1 + scale * 7;
+    read_as(ROLE_DNA_QUERY, reading, file, START + size, &shared);
+    REQUIRE(alone.ok == shared.ok && strcmp(alone.error.message, shared.error.message) == 0);
+    REQUIRE(alone.records.size == shared.records.size);
+    REQUIRE(alone.records.size == 0 || memcmp(alone.records.data, shared.records.data, alone.records.size) == 0);
+    buffer_free(&alone.records);
+    buffer_free(&shared.records);
+    free(file);
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     if (size == 0) {
         return 0;
@@ -54,6 +79,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     /* A text has no limit on its size, so a compressed one could run for hours and be no fault. */
     enum role role = data[0] % (compressed ? ROLE_FIRST_TEXT : ROLE_COUNT);
     size_t scale = data[0] / ROLE_COUNT;
+    if (role == ROLE_DNA_QUERY && !compressed) {
+        compare_with_shared(scale % 4 != 0, scale, data + 1, size - 1);
+    }
     struct outcome quick;
     struct outcome slow;
     read_as(role, (struct reading){.batch = 1 + scale * scale}, data + 1, size - 1, &quick);

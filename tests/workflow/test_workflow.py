@@ -12,7 +12,7 @@ import subprocess
 
 import pytest
 
-from support import ROOT
+from support import ROOT, bgzf
 
 WORKFLOW = ROOT / "tools/workflow"
 ON_SLURM = "MSFS_TEST_SLURM" in os.environ
@@ -191,18 +191,12 @@ def test_a_long_record_stays_in_one_chunk(tmp_path):
     assert [chunk for chunk in split(tmp_path, long_record + b">s\nA\n") if chunk] == [long_record, b">s\nA\n"]
 
 
-def bgzf_block(content):
-    """A gzip member with BGZF's extra field, which holds the block's size less one."""
-    body = gzip.compress(content)[10:]
-    return bytes.fromhex("1f8b08040000000000ff060042430200") + (len(body) + 17).to_bytes(2, "little") + body
-
-
 def test_whole_bgzf_is_cut(tmp_path):
-    assert b"".join(split(tmp_path, bgzf_block(fastq()) + bgzf_block(b""))) == fastq()
+    assert b"".join(split(tmp_path, bgzf(fastq(), b""))) == fastq()
 
 
 UNSAFE = {
-    "bgzf without its end": bgzf_block(fastq()),
+    "bgzf without its end": bgzf(fastq()),
     "bare": b"ACGT\n" * 100,
     "wrapped": fastq() + b"@r\nAC\nGT\n+\n@@\n@@\n" + fastq(),
     "cut short": fastq()[:-10],

@@ -45,6 +45,7 @@ query)
         '--min-length=[leave out shorter MEMs]:length'
         "--engine=[engine to search with]:engine:($engines)"
         '--input=[take each file as one pattern]:input:(raw)'
+        '--timing[say how long the serial steps took]'
         $threads
         $index
         '*:query:_files'

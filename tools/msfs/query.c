@@ -1,3 +1,4 @@
+#include "store/system/stopwatch.h"
 #include "store/views/stream.h"
 #include "tools/msfs/command.h"
 
@@ -13,6 +14,7 @@ enum {
     OPTION_ENGINE,
     OPTION_INPUT,
     OPTION_THREADS,
+    OPTION_TIMING,
 };
 
 enum {
@@ -21,8 +23,7 @@ enum {
 };
 
 /* Standard output may have been left non-blocking by whoever shares it. */
-static bool write_output(void *context, const uint8_t *bytes, size_t size, struct error *error) {
-    (void)context;
+static bool write_all(const uint8_t *bytes, size_t size, struct error *error) {
     while (size > 0) {
         ssize_t written = write(STDOUT_FILENO, bytes, size);
         if (written >= 0) {
@@ -35,6 +36,13 @@ static bool write_output(void *context, const uint8_t *bytes, size_t size, struc
         }
     }
     return true;
+}
+
+static bool write_output(void *writing, const uint8_t *bytes, size_t size, struct error *error) {
+    stopwatch_start(writing);
+    bool done = write_all(bytes, size, error);
+    stopwatch_stop(writing);
+    return done;
 }
 
 static void warn(void *context, const char *message) {
@@ -73,10 +81,12 @@ static bool search_files(struct view_stream *stream, char *const *files, struct 
 static enum exit_status run(const struct arguments *arguments) {
     enum view_id view = option_choice(arguments, OPTION_VIEW, view_names, VIEW_COUNT, VIEW_MS);
     uint32_t min_length = option_count(arguments, OPTION_MIN_LENGTH, 1, UINT32_MAX, 1);
+    struct serial_times times = {0};
     struct query_options options = {
         .raw = option_choice(arguments, OPTION_INPUT, (const char *[]){"raw"}, 1, 1) == 0,
         .threads = option_threads(arguments, OPTION_THREADS),
         .warn = warn,
+        .times = &times,
     };
     struct index_open_options open_options = {
         .parts = view_search_options(view, min_length).positions ? INDEX_ALL : INDEX_ENGINE,
@@ -91,8 +101,15 @@ static enum exit_status run(const struct arguments *arguments) {
     if (!index) {
         return report_error(&error);
     }
-    struct view_stream *stream = view_stream_new(index, view, min_length, &options, write_output, NULL, &error);
+    struct stopwatch writing = {0};
+    double started = stopwatch_now();
+    struct view_stream *stream = view_stream_new(index, view, min_length, &options, write_output, &writing, &error);
     bool done = stream && search_files(stream, files, &error);
+    if (done && arguments->values[OPTION_TIMING]) {
+        report_note(
+            "timing: %.4f s after loading; one thread at a time: reading %.4f s, stitching %.4f s, writing %.4f s",
+            stopwatch_now() - started, times.reading, times.stitching, writing.seconds);
+    }
     view_stream_free(stream);
     index_close(index);
     return done ? EXIT_DONE : report_error(&error);
@@ -130,6 +147,8 @@ const struct command query_command = {
                  .help = "search with suffixient, ball, skyline or grid (default: the fastest that the index has)"},
             [OPTION_INPUT] = {"input", 0, "raw", .help = "take each FILE as one pattern, line ends and all"},
             [OPTION_THREADS] = {"threads", 't', "N", .help = "use N threads (default: the usable cores)"},
+            [OPTION_TIMING] = {"timing", 0, NULL,
+                               .help = "say how long the steps took that more threads cannot speed up"},
         },
     .run = run,
 };

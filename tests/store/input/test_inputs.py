@@ -6,13 +6,11 @@ import json
 import lzma
 import random
 import resource
-import struct
 import subprocess
-import zlib
 
 import pytest
 
-from support import naive_ms
+from support import bgzf, naive_ms
 
 _random = random.Random(1)
 ONE, TWO = ("".join(_random.choices("ACGT", k=length)) for length in (150, 90))
@@ -37,14 +35,6 @@ def fastq(width=1000, quality="I", plus=""):
 def genbank_lines(letters):
     rows = (letters[i : i + 60].lower() for i in range(0, len(letters), 60))
     return "".join(f"{60 * i + 1:9} {' '.join(wrap(row, 10).split())}\n" for i, row in enumerate(rows))
-
-
-def bgzf(*blocks):
-    packed = b""
-    for block in blocks:
-        body = zlib.compress(block)[2:-4] + struct.pack("<II", zlib.crc32(block), len(block))
-        packed += b"\x1f\x8b\x08\x04\0\0\0\0\0\xff\x06\0BC\x02\0" + struct.pack("<H", len(body) + 17) + body
-    return packed
 
 
 def zstd(data, *options):

@@ -3,6 +3,8 @@
 #include "core/minmax.h"
 
 #include <inttypes.h>
+#include <pthread.h>
+#include <sched.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -53,37 +55,87 @@ static bool by_records(struct reader *reader, const struct reading *reading, str
     return false;
 }
 
-static bool add_batch(struct reader *reader, const struct reading *reading, const struct record_batch *batch,
+static void settle(const struct reading *reading, struct record_batch *batch) {
+    for (size_t i = 0; reading->lent && i < batch->loans.count; i++) {
+        *reading->lent += batch->loans.items[i].letters;
+    }
+    record_batch_settle(batch);
+}
+
+/* As a query does: the start of an unfinished record moves to another batch, which takes the rest on loan. */
+static bool add_batch(struct reader *reader, const struct reading *reading, struct record_batch *batch,
                       struct buffer *out, struct error *error) {
-    for (size_t i = 0; i < batch->count; i++) {
+    struct record_batch rest = {0};
+    size_t count = batch->count;
+    bool more = batch->unfinished;
+    bool ok = !more || record_batch_move_unfinished(batch, &rest, error);
+    settle(reading, batch);
+    for (size_t i = 0; ok && i < count; i++) {
         size_t length;
         const char *name = record_batch_name(batch, i, &length);
         struct pattern pattern = batch->patterns[i];
-        bool unfinished = batch->unfinished && i + 1 == batch->count;
-        if (length != strlen(name) || unfinished != (pattern.length == reading->batch)) {
+        if (length != strlen(name) || (i == batch->count) != (pattern.length == reading->batch)) {
             abort();
         }
-        if (!buffer_printf(out, error, "%s=", name) ||
-            !buffer_append(out, batch->letters.data + pattern.from, pattern.length, error) ||
-            (unfinished && !add_letters(reader, reading->chunk, out, error)) || !buffer_append(out, ";", 1, error)) {
-            return false;
-        }
+        ok = buffer_printf(out, error, "%s=", name) &&
+             (i == batch->count || (buffer_append(out, batch->letters.data + pattern.from, pattern.length, error) &&
+                                    buffer_append(out, ";", 1, error)));
     }
-    return true;
+    if (more) {
+        ok = ok && reader_batch_letters(reader, &rest, 3 * reading->batch, &more, error);
+        settle(reading, &rest);
+        ok = ok && buffer_append(out, rest.letters.data, rest.letters.size, error) &&
+             add_letters(reader, reading->chunk, out, error) && buffer_append(out, ";", 1, error);
+    }
+    record_batch_free(&rest);
+    return ok && (!reading->details || buffer_append(out, "/", 1, error));
 }
 
 static bool by_batches(struct reader *reader, const struct reading *reading, struct buffer *out, struct error *error) {
     struct record_batch batch = {0};
-    uint64_t count = 0;
-    bool ok;
-    do {
-        ok = reader_batch(reader, &batch, reading->batch, error) && add_batch(reader, reading, &batch, out, error);
+    bool ok = true;
+    for (uint64_t count = 0, before = UINT64_MAX; ok && count != before;) {
+        ok = reader_batch(reader, &batch, reading->batch, error);
         if (ok && batch.first != count) {
             abort();
         }
+        before = count;
         count += batch.count;
-    } while (ok && batch.count > 0);
+        ok = add_batch(reader, reading, &batch, out, ok ? error : &(struct error){0}) && ok;
+    }
     record_batch_free(&batch);
+    const char *warning = reading->details ? reader_warning(reader) : NULL;
+    return ok && (!warning || buffer_printf(out, error, "%s", warning));
+}
+
+struct helper {
+    struct reader *reader;
+    atomic_bool done;
+};
+
+static void *help(void *context) {
+    struct helper *helper = context;
+    while (!helper->done) {
+        reader_help(helper->reader);
+        sched_yield();
+    }
+    return NULL;
+}
+
+static bool by_sharing(struct reader *reader, const struct reading *reading, struct buffer *out, struct error *error) {
+    struct helper helper = {.reader = reader};
+    pthread_t thread;
+    if (!reader_share(reader, &(struct sharing){2, reading->batch, reading->shared}, error)) {
+        return false;
+    }
+    if (reading->helped && pthread_create(&thread, NULL, help, &helper) != 0) {
+        abort();
+    }
+    bool ok = by_batches(reader, reading, out, error);
+    helper.done = true;
+    if (reading->helped) {
+        pthread_join(thread, NULL);
+    }
     return ok;
 }
 
@@ -95,7 +147,9 @@ bool transcribe(const void *bytes, size_t size, const struct reading *reading, s
     struct reader *reader = reading->choice ? reader_open_text(&source, reading->choice, error)
                                             : reader_open_query(&source, &reading->format, error);
     out->size = 0;
-    bool ok = reader && (reading->batch ? by_batches : by_records)(reader, reading, out, error);
+    bool ok = reader && (reading->shared  ? by_sharing
+                         : reading->batch ? by_batches
+                                          : by_records)(reader, reading, out, error);
     reader_close(reader);
     return ok && buffer_printf(out, error, "%s", "");
 }

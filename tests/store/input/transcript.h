@@ -14,8 +14,14 @@ struct reading {
     size_t batch;
     /** If not 0, the limit for reader_letters. */
     size_t chunk;
-    /** Show "name|description|line" for "name". Not with batches. */
+    /** Show "name|description|line" for "name"; with batches, show instead a "/" after each, and the warning. */
     bool details;
+    /** If not 0, share the reader in chunks of this size. Only with batches. */
+    size_t shared;
+    /** Of a shared reader: whether a second thread helps all the while. */
+    bool helped;
+    /** May be NULL. Gains the letters that batches had on loan. */
+    size_t *lent;
 };
 
 /** Replace `out` by "name=letters;" for each record and a NUL that its size leaves out. The source's name is "in". */

@@ -1,6 +1,7 @@
 /* How the pipeline starts, stops and fails. Its answers are tested with the views. */
 #include "core/minmax.h"
 #include "store/query/backlog.h"
+#include "store/query/outbox.h"
 #include "tests/random.h"
 #include "tests/store/query/collection.h"
 #include "tests/unit.h"
@@ -201,6 +202,51 @@ static void the_bytes_depend_neither_on_threads_nor_on_how_the_query_arrives(voi
     buffer_free(&other);
 }
 
+static void the_bytes_do_not_depend_on_how_reading_is_shared(void **state) {
+    struct fixture *fixture = *state;
+    struct buffer first = {0};
+    struct buffer other = {0};
+    struct error error;
+    for (unsigned round = 0; round < 8; round++) {
+        enum view_id view = round % 2 ? VIEW_MEMS_PAF : VIEW_MEMS_BED;
+        struct query_options options = {.window = round % 4 < 2 ? 0 : 3000};
+        assert_true(collection_print(&fixture->collection, &fixture->source, view, 1, &options, &first, &error));
+        options.threads = round < 4 ? 3 : 40;
+        options.chunk_size = 700 << round;
+        assert_true(collection_print(&fixture->collection, &fixture->source, view, 1, &options, &other, &error));
+        assert_int_equal(other.size, first.size);
+        assert_memory_equal(other.data, first.data, first.size);
+    }
+    buffer_free(&first);
+    buffer_free(&other);
+}
+
+static bool gather_parcel(void *context, const struct parcel *parcel, struct error *error) {
+    return buffer_append(context, parcel->bytes.data, parcel->bytes.size, error);
+}
+
+/* One thread would hang if an early parcel waited. */
+static void early_parcels_are_left_and_delivered_in_order(void **state) {
+    (void)state;
+    struct outbox outbox;
+    struct error error;
+    struct buffer delivered = {0};
+    struct parcel parcel = {0};
+    const uint64_t tickets[] = {2, 1, 0, 4, 3, 7, 5, 8, 6};
+    const size_t counts[] = {0, 0, 3, 3, 5, 5, 6, 6, 9};
+    assert_true(outbox_init(&outbox, 3, gather_parcel, &delivered, &error));
+    for (size_t i = 0; i < sizeof tickets / sizeof *tickets; i++) {
+        parcel.bytes.size = 0;
+        append(&parcel.bytes, "%d", (int)tickets[i]);
+        assert_true(outbox_post(&outbox, tickets[i], &parcel, &error));
+        assert_int_equal(delivered.size, counts[i]);
+    }
+    assert_memory_equal(delivered.data, "012345678", 9);
+    outbox_destroy(&outbox);
+    buffer_free(&parcel.bytes);
+    buffer_free(&delivered);
+}
+
 static void the_backlog_gives_back_what_it_took_past_its_memory(void **state) {
     const struct fixture *fixture = *state;
     struct backlog backlog = {0};
@@ -233,6 +279,8 @@ int main(void) {
         cmocka_unit_test(a_query_past_the_size_limit_is_refused),
         cmocka_unit_test(one_long_match_comes_in_bounded_blocks),
         cmocka_unit_test(the_bytes_depend_neither_on_threads_nor_on_how_the_query_arrives),
+        cmocka_unit_test(the_bytes_do_not_depend_on_how_reading_is_shared),
+        cmocka_unit_test(early_parcels_are_left_and_delivered_in_order),
         cmocka_unit_test(the_backlog_gives_back_what_it_took_past_its_memory),
     };
     return cmocka_run_group_tests(tests, set_up, tear_down);

@@ -11,7 +11,7 @@ import xml.etree.ElementTree as ElementTree
 
 import pytest
 
-from support import naive_mems, naive_ms, reverse_complement
+from support import bgzf, naive_mems, naive_ms, reverse_complement
 
 VIEWS = "ms ms.u32 positions mems.bed mems.paf gaps.bed summary.tsv ms.bedgraph plot.svg".split()
 
@@ -119,6 +119,31 @@ def test_a_long_pattern_gives_the_same_bytes_on_any_threads(msfs, genome, view):
     index, strain, _ = genome
     one = msfs("query", "--view", view, "-t", 1, index, strain, text=False)
     assert msfs("query", "--view", view, "-t", 5, index, input=strain.read_bytes()) == one
+
+
+@pytest.mark.parametrize("packed", [False, True])
+def test_threads_that_share_a_file_print_what_one_does_from_a_pipe(msfs, genome, tmp_path, packed):
+    index, _, bases = genome
+    reads = "".join(f"@r{at}\n{bases[at : at + 150]}\n+\n{'@' * 150}\n" for at in range(0, 700_000, 100))
+    contig = ">contig\n" + "".join(bases[at : at + 60] + "\n" for at in range(0, len(bases), 60))
+    query = (reads + contig + reads + "@bad\nACGT\n+\nII\n").encode()
+    blocks = [query[at : at + 65280] for at in range(0, len(query), 65280)]
+    (tmp_path / "query").write_bytes(b"skipped" + (bgzf(*blocks, b"") if packed else query))
+    expected = msfs.run("query", "--view", "mems.bed", "-t", 1, index, input=query)
+    assert expected.returncode == 1 and expected.stdout.count(b"\nr699900\t0\t") == 2
+    for threads in 2, 33:
+        with open(tmp_path / "query", "rb", buffering=0) as file:
+            file.read(len("skipped"))
+            done = msfs.run("query", "--view", "mems.bed", "-t", threads, index, stdin=file, text=False)
+        assert (done.returncode, done.stderr, done.stdout) == (1, expected.stderr, expected.stdout)
+
+
+def test_timing_adds_one_line_to_standard_error(msfs, genome):
+    done = msfs.run("query", "--timing", "-t", 2, *genome[:2])
+    assert done.stdout == msfs("query", *genome[:2])
+    line = r"msfs: timing: (.*) s after loading; one thread at a time: reading (.*) s, stitching (.*) s, writing (.*) s\n"
+    whole, *steps = map(float, re.fullmatch(line, done.stderr).groups())
+    assert 0 < max(steps) <= whole
 
 
 def test_samtools_finds_the_patterns_bases_where_the_mems_say(msfs, genome):

@@ -1,0 +1,84 @@
+/* Many records in a few arrays, as the reader gives them. */
+#pragma once
+
+#include "core/buffer.h"
+#include "core/mems.h"
+
+/** Part of a batch that has its room, but still lies in a chunk (store/input/chunks.h). */
+struct loan {
+    struct chunk *chunk;
+    /** The chunk's letters, and where they belong. */
+    size_t letters_from;
+    size_t letters_at;
+    size_t letters;
+    /** The same for whole records, if that is what the letters are. */
+    size_t records_from;
+    size_t records_at;
+    size_t records;
+    size_t names_at;
+};
+
+/** Zeroed, it is empty. */
+struct loans {
+    struct loan *items;
+    size_t count;
+    size_t capacity;
+};
+
+/** Zeroed, it is empty. */
+struct record_batch {
+    /** The records' letters, back to back. */
+    struct buffer letters;
+    /** Record i is letters.data[patterns[i].from, + patterns[i].length). */
+    struct pattern *patterns;
+    /** The records' names, back to back, each followed by a NUL. Use record_batch_name. */
+    struct buffer names;
+    /** Where in `names` each name's NUL ends. */
+    size_t *name_ends;
+    size_t count;
+    /** How many records the reader gave before these. */
+    uint64_t first;
+    /** The last record may have more letters than the batch holds: get them with reader_batch_letters. */
+    bool unfinished;
+    /** Only from a shared reader. Until they are settled, just the sizes and an unfinished record's entries are good.
+     */
+    struct loans loans;
+    size_t patterns_capacity;
+    size_t name_ends_capacity;
+};
+
+/** What records count for towards a batch's target. Each has a share of its own, so that empty ones add up too. */
+static inline size_t records_cost(size_t letters, size_t names, size_t count) {
+    return letters + names + 16 * count;
+}
+
+static inline size_t record_batch_cost(const struct record_batch *batch) {
+    return records_cost(batch->letters.size, batch->names.size, batch->count);
+}
+
+/** Where record i's name starts in `names`. */
+static inline size_t record_batch_name_from(const struct record_batch *batch, size_t i) {
+    return i ? batch->name_ends[i - 1] : 0;
+}
+
+/** The name of record i, as in struct record, and its length. */
+static inline const char *record_batch_name(const struct record_batch *batch, size_t i, size_t *length) {
+    size_t from = record_batch_name_from(batch, i);
+    *length = batch->name_ends[i] - from - 1;
+    return (const char *)batch->names.data + from;
+}
+
+/** Make room for the entries of more records. */
+bool record_batch_reserve(struct record_batch *batch, size_t extra, struct error *error);
+
+/** Remove the records, and keep the memory. */
+void record_batch_clear(struct record_batch *batch);
+
+/** Copy what the batch has on loan. It needs no turn at the reader, which must still be open. */
+void record_batch_settle(struct record_batch *batch);
+
+/** Replace `to` by the letters of the batch's unfinished record, loans and all, and remove that record. */
+bool record_batch_move_unfinished(struct record_batch *batch, struct record_batch *to, struct error *error);
+
+/** It leaves any loans to be freed with the reader. */
+void record_batch_free(struct record_batch *batch);
