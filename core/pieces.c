@@ -8,52 +8,55 @@
 #include "core/letters.h"
 #include "core/minmax.h"
 
-bool pieces_add(struct pieces *pieces, struct piece_of_pattern piece, struct error *error) {
+bool pieces_add(struct pieces *pieces, size_t pattern, uint64_t from, uint32_t length, bool cut_follows,
+                struct error *error) {
     if (!array_reserve(pieces->items, pieces->capacity, pieces->count + 1, error)) {
         return false;
     }
-    pieces->items[pieces->count++] = piece;
+    pieces->items[pieces->count++] = (struct piece_of_pattern){from, length, cut_follows, .pattern = pattern};
     return true;
 }
 
-/* Add the letters of `whole`. The last piece is between half and one and a half times the usual, if there are several.
- */
-static bool add_in_pieces(struct pieces *pieces, struct piece_of_pattern whole, uint32_t usual, struct error *error) {
-    for (; usual && whole.length > usual + usual / 2; whole.from += usual, whole.length -= usual) {
-        struct piece_of_pattern piece = {whole.from, usual, .cut_follows = true, .pattern = whole.pattern};
-        if (!pieces_add(pieces, piece, error)) {
+/* Of several pieces, the last is between half and one and a half times the usual. No cut follows it. */
+static inline bool add_in_pieces(struct pieces *pieces, size_t pattern, uint64_t from, uint64_t to, uint32_t usual,
+                                 struct error *error) {
+    for (; usual && to - from > usual + usual / 2; from += usual) {
+        if (!pieces_add(pieces, pattern, from, usual, true, error)) {
             return false;
         }
     }
-    return whole.length == 0 || pieces_add(pieces, whole, error);
+    return from == to || pieces_add(pieces, pattern, from, to - from, false, error);
 }
 
 bool pieces_cut(struct pieces *pieces, const struct engine *engine, enum alphabet alphabet, const struct batch *batch,
-                bool *unchanged, struct error *error) {
+                bool *needless, struct error *error) {
+    uint64_t first = UINT64_MAX;
     uint64_t limit = 0;
+    bool all_short = true;
     for (size_t i = 0; i < batch->count; i++) {
-        limit = max_u64(limit, batch->patterns[i].from + batch->patterns[i].length);
+        struct pattern pattern = batch->patterns[i];
+        first = min_u64(first, pattern.from);
+        limit = max_u64(limit, pattern.from + pattern.length);
+        all_short &= pattern.length > 0 && pattern.length <= NEVER_SHORTENED;
     }
     enum cpu_level level = cpu_level();
     /* The letters in [clean_from, clean_to) can all match. One scan serves many short patterns. */
-    uint64_t clean_from = 0;
-    uint64_t clean_to = 0;
+    uint64_t clean_from = first;
+    uint64_t clean_to =
+        first < limit ? first + letters_span(level, alphabet, batch->letters + first, limit - first) : 0;
     pieces->count = 0;
-    *unchanged = true;
-    for (size_t i = 0; i < batch->count; i++) {
+    *needless = all_short && clean_to == limit;
+    for (size_t i = 0; !*needless && i < batch->count; i++) {
         struct pattern pattern = batch->patterns[i];
         for (uint64_t at = pattern.from, end = at + pattern.length; at < end; at = clean_to + 1) {
             if (at < clean_from || at >= clean_to) {
                 clean_from = at;
                 clean_to = at + letters_span(level, alphabet, batch->letters + at, limit - at);
             }
-            struct piece_of_pattern clean = {at, min_u64(clean_to, end) - at, .pattern = i};
-            if (!add_in_pieces(pieces, clean, engine->piece_length, error)) {
+            if (!add_in_pieces(pieces, i, at, min_u64(clean_to, end), engine->piece_length, error)) {
                 return false;
             }
         }
-        *unchanged = *unchanged && pieces->count == i + 1 && pieces->items[i].length == pattern.length &&
-                     pattern.length <= NEVER_SHORTENED;
     }
     return true;
 }
@@ -62,14 +65,19 @@ bool pieces_shorten(const struct pieces *pieces, const struct engine *engine, co
                     struct pieces *out, struct error *error) {
     out->count = 0;
     for (size_t i = 0; i < pieces->count; i++) {
-        struct piece_of_pattern kept = pieces->items[i];
-        struct piece_of_pattern rest = {kept.from + lengths[i], kept.length - lengths[i], kept.cut_follows,
-                                        .pattern = kept.pattern};
-        kept.length = lengths[i];
-        kept.cut_follows |= rest.length > 0;
-        if (!pieces_add(out, kept, error) || !add_in_pieces(out, rest, engine->short_piece_length, error)) {
+        const struct piece_of_pattern *piece = &pieces->items[i];
+        if (!pieces_add(out, piece->pattern, piece->from, lengths[i], true, error)) {
             return false;
         }
+        struct piece_of_pattern *kept = &out->items[out->count - 1];
+        kept->searched = true;
+        kept->mems = piece->mems;
+        kept->mem_count = piece->mem_count;
+        if (!add_in_pieces(out, piece->pattern, piece->from + lengths[i], piece->from + piece->length,
+                           engine->short_piece_length, error)) {
+            return false;
+        }
+        out->items[out->count - 1].cut_follows = piece->cut_follows;
     }
     return true;
 }

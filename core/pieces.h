@@ -27,12 +27,13 @@ struct pieces {
     size_t capacity;
 };
 
-bool pieces_add(struct pieces *pieces, struct piece_of_pattern piece, struct error *error);
+bool pieces_add(struct pieces *pieces, size_t pattern, uint64_t from, uint32_t length, bool cut_follows,
+                struct error *error);
 
-/** Replace the pieces by those of the batch, and tell whether they are just its patterns, with none to be shortened. */
+/** Replace the pieces by those of the batch. If it is `needless`, the engine can take the batch as it is. */
 bool pieces_cut(struct pieces *pieces, const struct engine *engine, enum alphabet alphabet, const struct batch *batch,
-                bool *unchanged, struct error *error);
+                bool *needless, struct error *error);
 
-/** Replace `out` by the pieces at their new lengths, each followed by short pieces for what it has lost. */
+/** Replace `out` by the searched pieces at their new lengths, each followed by short pieces for what it has lost. */
 bool pieces_shorten(const struct pieces *pieces, const struct engine *engine, const uint32_t *lengths,
                     struct pieces *out, struct error *error);

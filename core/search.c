@@ -126,7 +126,7 @@ static bool find_seams(const struct pieces *pieces, uint32_t min_length, struct 
         uint64_t from = left[1].from - max_u64(1, seam_before(left->mems, left->mem_count, left->length, min_length));
         uint32_t reach;
         const struct piece_of_pattern *right = seam_end(left, min_length, &reach);
-        if (!pieces_add(seams, (struct piece_of_pattern){.from = from, .length = right->from + reach - from}, error)) {
+        if (!pieces_add(seams, left->pattern, from, right->from + reach - from, false, error)) {
             return false;
         }
         i = right - pieces->items;
@@ -197,22 +197,36 @@ static bool join(const struct pieces *pieces, const struct pieces *seams, const 
     return true;
 }
 
+static bool any_shortened(const struct pieces *pieces, const uint32_t *lengths) {
+    bool any = false;
+    for (size_t i = 0; i < pieces->count; i++) {
+        any |= lengths[i] < pieces->items[i].length;
+    }
+    return any;
+}
+
 bool searcher_run(struct searcher *searcher, const struct batch *batch, const struct search_options *options,
                   struct mem_lists *out, struct error *error) {
     struct pieces *first = &searcher->pieces[ROUND_FIRST];
     struct pieces *all = &searcher->pieces[ROUND_REST];
     struct pieces *seams = &searcher->pieces[ROUND_SEAMS];
-    bool unchanged;
-    if (!pieces_cut(first, searcher->engine, searcher->alphabet, batch, &unchanged, error)) {
+    bool needless;
+    if (!pieces_cut(first, searcher->engine, searcher->alphabet, batch, &needless, error)) {
         return false;
     }
-    if (unchanged) {
+    if (needless) {
         return run_task(searcher, &(struct search_task){.batch = *batch, .options = *options}, out, error);
     }
-    return run_round(searcher, ROUND_FIRST, batch->letters, options, error) &&
-           pieces_shorten(first, searcher->engine, searcher->lengths, all, error) &&
-           run_round(searcher, ROUND_REST, batch->letters, options, error) &&
-           find_seams(all, options->min_length, seams, error) &&
+    if (!run_round(searcher, ROUND_FIRST, batch->letters, options, error)) {
+        return false;
+    }
+    if (!any_shortened(first, searcher->lengths)) {
+        all = first;
+    } else if (!pieces_shorten(first, searcher->engine, searcher->lengths, all, error) ||
+               !run_round(searcher, ROUND_REST, batch->letters, options, error)) {
+        return false;
+    }
+    return find_seams(all, options->min_length, seams, error) &&
            run_round(searcher, ROUND_SEAMS, batch->letters, options, error) &&
            join(all, seams, batch, options->min_length, out, error);
 }

@@ -14,10 +14,10 @@ static struct agreement resume_left(const struct comparer *comparer, uint64_t sa
     const struct rlz *rlz = &comparer->index->rlz;
     uint64_t length = comparer->index->shape.length;
     bool reverse = sample >= length;
-    struct rlz_match match =
-        reverse ? rlz_match_forward(rlz, 2 * length - 2 - sample + done, comparer->codes, comparer->mirror - at + done,
-                                    most - done)
-                : rlz_match_backward(rlz, sample + 1 - done, comparer->codes, at + 1 - done, most - done);
+    struct rlz_match match = reverse ? rlz_match_forward(comparer->level, rlz, 2 * length - 2 - sample + done,
+                                                         comparer->codes, comparer->mirror - at + done, most - done)
+                                     : rlz_match_backward(comparer->level, rlz, sample + 1 - done, comparer->codes,
+                                                          at + 1 - done, most - done);
     done += match.length;
     if (done == most || match.symbol == BREAK) {
         return (struct agreement){done, true};
@@ -49,6 +49,8 @@ uint64_t compare_right(const struct comparer *comparer, uint64_t position, uint6
     const struct rlz *rlz = &comparer->index->rlz;
     uint64_t length = comparer->index->shape.length;
     return position >= length
-               ? rlz_match_backward(rlz, 2 * length - 2 - position, comparer->codes, comparer->mirror - at, most).length
-               : rlz_match_forward(rlz, position + 1, comparer->codes, at + 1, most).length;
+               ? rlz_match_backward(comparer->level, rlz, 2 * length - 2 - position, comparer->codes,
+                                    comparer->mirror - at, most)
+                     .length
+               : rlz_match_forward(comparer->level, rlz, position + 1, comparer->codes, at + 1, most).length;
 }

@@ -9,6 +9,7 @@ enum {
 
 struct comparer {
     const struct suffixient *index;
+    enum cpu_level level;
     /** The batch's codes, packed, and with both strands their reverse complement: letter i mirrors `mirror - i`. */
     const uint8_t *codes;
     uint64_t mirror;

@@ -28,6 +28,7 @@ void *suffixient_scratch_new(const void *index, struct error *error) {
     }
     memset(scratch, 0, sizeof *scratch);
     scratch->flight.comparer.index = index;
+    scratch->flight.comparer.level = cpu_level();
     return scratch;
 }
 
@@ -59,9 +60,9 @@ static bool pack_batch(struct scratch *scratch, const struct batch *batch, struc
     uint8_t *codes = scratch->packed.data + MARGIN;
     memset(codes - MARGIN, 0, MARGIN);
     memset(codes + used, 0, size - used + MARGIN);
-    letters_pack(cpu_level(), shape->alphabet, batch->letters + from, to - from, codes);
+    letters_pack(comparer->level, shape->alphabet, batch->letters + from, to - from, codes);
     if (shape->both_strands) {
-        letters_mirror(cpu_level(), codes, size, codes + size);
+        letters_mirror(comparer->level, codes, size, codes + size);
         memset(codes + 2 * size, 0, MARGIN);
     }
     comparer->codes = codes;

@@ -344,7 +344,7 @@ TARGET_AVX2 static void run_avx2(struct flight *flight) {
 #endif
 
 void stages_run(struct flight *flight) {
-    switch (cpu_level()) {
+    switch (flight->comparer.level) {
 #ifdef __x86_64__
     case CPU_AVX512:
         run_avx512(flight);

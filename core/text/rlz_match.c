@@ -68,22 +68,24 @@ TARGET_AVX2 static struct rlz_match backward_avx2(const struct rlz *rlz, uint64_
 }
 #endif
 
-struct rlz_match rlz_match_forward(const struct rlz *rlz, uint64_t from, const uint8_t *pattern, uint64_t pattern_from,
-                                   uint64_t most) {
+struct rlz_match rlz_match_forward(enum cpu_level level, const struct rlz *rlz, uint64_t from, const uint8_t *pattern,
+                                   uint64_t pattern_from, uint64_t most) {
 #ifdef __x86_64__
-    if (cpu_level() >= CPU_AVX2) {
+    if (level >= CPU_AVX2) {
         return forward_avx2(rlz, from, pattern, pattern_from, most);
     }
 #endif
+    (void)level;
     return BY_WIDTH(forward, CPU_PORTABLE, rlz, from, pattern, pattern_from, most);
 }
 
-struct rlz_match rlz_match_backward(const struct rlz *rlz, uint64_t end, const uint8_t *pattern, uint64_t pattern_end,
-                                    uint64_t most) {
+struct rlz_match rlz_match_backward(enum cpu_level level, const struct rlz *rlz, uint64_t end, const uint8_t *pattern,
+                                    uint64_t pattern_end, uint64_t most) {
 #ifdef __x86_64__
-    if (cpu_level() >= CPU_AVX2) {
+    if (level >= CPU_AVX2) {
         return backward_avx2(rlz, end, pattern, pattern_end, most);
     }
 #endif
+    (void)level;
     return BY_WIDTH(backward, CPU_PORTABLE, rlz, end, pattern, pattern_end, most);
 }

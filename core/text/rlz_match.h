@@ -18,9 +18,9 @@ struct rlz_match {
 };
 
 /** How far, up to `most`, the text from `from` on agrees with the pattern from `pattern_from` on. */
-struct rlz_match rlz_match_forward(const struct rlz *rlz, uint64_t from, const uint8_t *pattern, uint64_t pattern_from,
-                                   uint64_t most);
+struct rlz_match rlz_match_forward(enum cpu_level level, const struct rlz *rlz, uint64_t from, const uint8_t *pattern,
+                                   uint64_t pattern_from, uint64_t most);
 
 /** How far, up to `most`, the text before `end` agrees with the pattern before `pattern_end`. */
-struct rlz_match rlz_match_backward(const struct rlz *rlz, uint64_t end, const uint8_t *pattern, uint64_t pattern_end,
-                                    uint64_t most);
+struct rlz_match rlz_match_backward(enum cpu_level level, const struct rlz *rlz, uint64_t end, const uint8_t *pattern,
+                                    uint64_t pattern_end, uint64_t most);
