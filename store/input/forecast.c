@@ -4,6 +4,7 @@
 #include "store/input/scan.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 static bool pass_letters(struct buffer *letters, struct quick_place *place, bool headers, struct error *error) {
     if ((int8_t)*place->at < SCAN_LETTERS) {
@@ -56,6 +57,11 @@ bool forecast_make(struct forecast *forecast, const uint8_t *bytes, size_t size,
                    struct error *error) {
     record_batch_clear(&forecast->records);
     forecast->count = 0;
+    if (!buffer_reserve(&forecast->records.letters, size + SCAN_BLOCK, error)) {
+        return false;
+    }
+    /* Another core read these lines last. This takes them back all at once, and without fetching them. */
+    memset(forecast->records.letters.data, 0, size);
     for (struct quick_place place = {.at = bytes, .end = bytes + size}; place.at < place.end; place.at++) {
         if (!pass_stretch(forecast, bytes, &place, options, error)) {
             return false;

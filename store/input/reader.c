@@ -15,6 +15,8 @@ enum {
     SKIP_LETTERS = 64 << 10,
     /* How far past a malformed record to look for a damaged compressed stream as its cause. */
     DAMAGE_LOOKAHEAD = 16 << 20,
+    /* Chunks pass from one core to another, so fewer threads do better to take turns at a plain file. */
+    LEAST_SHARERS = 4,
     /* The record that crosses a chunk's end is parsed in turn, so a chunk should hold many. */
     CHUNK_SIZE = 256 << 10,
     /* In a chunk. A short stretch is parsed sooner than adopted. */
@@ -215,7 +217,8 @@ bool reader_batch(struct reader *reader, struct record_batch *batch, size_t targ
 
 bool reader_share(struct reader *reader, const struct sharing *sharing, struct error *error) {
     struct parser *parser = &reader->parser;
-    if (!parser->window.stream->claim || parser->window.ended) {
+    bool pays = sharing->threads >= (reader->compressed ? 2 : LEAST_SHARERS) || sharing->chunk_size;
+    if (!pays || !parser->window.stream->claim || parser->window.ended) {
         return true;
     }
     size_t size = sharing->chunk_size ? sharing->chunk_size : CHUNK_SIZE;

@@ -114,13 +114,13 @@ struct sharing {
     unsigned threads;
     /** No later reader_batch may have a lower target. */
     size_t target;
-    /** For tests: about the bytes in a chunk, or 0 for the usual number. */
+    /** For tests: share in chunks of about this size, however few the threads. Otherwise 0. */
     size_t chunk_size;
 };
 
 /**
- * Let threads help, if the source is a file or memory, and plain or BGZF. From now on records must be taken in batches,
- * which record_batch_settle completes.
+ * Let threads help, if there are enough and the source is a file or memory, plain or BGZF. From now on records must be
+ * taken in batches, which record_batch_settle completes.
  */
 bool reader_share(struct reader *reader, const struct sharing *sharing, struct error *error);
 

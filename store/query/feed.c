@@ -36,7 +36,7 @@ bool feed_open(struct feed *feed, const struct source *source, const struct inde
         .ahead = {.directory = options->temporary_directory},
     };
     struct sharing sharing = {options->threads, feed->batch_size, options->chunk_size};
-    if (feed->reader && options->threads > 1 && !reader_share(feed->reader, &sharing, error)) {
+    if (feed->reader && !reader_share(feed->reader, &sharing, error)) {
         reader_close(feed->reader);
         return false;
     }

@@ -131,7 +131,7 @@ def test_threads_that_share_a_file_print_what_one_does_from_a_pipe(msfs, genome,
     (tmp_path / "query").write_bytes(b"skipped" + (bgzf(*blocks, b"") if packed else query))
     expected = msfs.run("query", "--view", "mems.bed", "-t", 1, index, input=query)
     assert expected.returncode == 1 and expected.stdout.count(b"\nr699900\t0\t") == 2
-    for threads in 2, 33:
+    for threads in 2, 4, 33:
         with open(tmp_path / "query", "rb", buffering=0) as file:
             file.read(len("skipped"))
             done = msfs.run("query", "--view", "mems.bed", "-t", threads, index, stdin=file, text=False)
