@@ -19,7 +19,7 @@
 
 enum {
     /* How far a match's start moves between two steerings, which bounds the MEMs found meanwhile. */
-    FULL_INTERVAL = 4096,
+    FULL_INTERVAL = 256,
     SKIPPING_INTERVAL = 16,
     LONG_PIECE_INTERVAL = 64,
     /* A long piece may take so many searches, and one more for every so many letters passed. */

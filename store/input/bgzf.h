@@ -5,6 +5,7 @@
 #pragma once
 
 #include "store/input/codec.h"
+#include "store/input/window.h"
 
 enum {
     BGZF_HEADER_SIZE = 18,
@@ -15,8 +16,12 @@ enum {
 /** The size of the block whose header these bytes start with, or 0 if they start with none. */
 size_t bgzf_block_size(const uint8_t *bytes, size_t size);
 
-/** What a whole block says that it inflates to. */
-uint32_t bgzf_content_size(const uint8_t *block, size_t size);
+/**
+ * Take the next blocks from a window on an origin (store/input/stream.h), for about `size` bytes of content, reading
+ * only their ends. False if the next is empty, is the last, or has anything odd about it.
+ */
+bool bgzf_claim(struct window *window, size_t size, struct claim *claim);
 
-/** Inflate a whole block into the room that it says it needs. CODEC_END if all is well. */
-enum codec_status bgzf_inflate(const uint8_t *block, size_t size, uint8_t *out);
+/** Read and inflate those blocks, up to the first whose *status is not CODEC_END. False if they cannot be read. */
+bool bgzf_redeem(const struct origin *origin, const struct claim *claim, struct buffer *out, enum codec_status *status,
+                 struct error *error);

@@ -79,7 +79,8 @@ static bool fill(const struct chunks *chunks, struct chunk *chunk, struct error 
     struct buffer *bytes = &chunk->bytes;
     bytes->size = 0;
     if (!buffer_reserve(bytes, max_u64(chunk->claim.size, chunks->options.size) + WINDOW_PADDING, error) ||
-        !chunks->below->redeem(chunks->below, &chunk->claim, bytes, error)) {
+        !chunks->below->redeem(chunks->below, &chunk->claim, bytes, error) ||
+        !buffer_reserve(bytes, WINDOW_PADDING, error)) {
         return false;
     }
     memset(bytes->data + bytes->size, 0, WINDOW_PADDING);
@@ -212,7 +213,6 @@ static void chunks_close(struct stream *stream) {
     while (chunks->made_last) {
         struct chunk *chunk = chunks->made_last;
         chunks->made_last = chunk->made_before;
-        buffer_free(&chunk->claim.compressed);
         buffer_free(&chunk->bytes);
         forecast_free(&chunk->forecast);
         free(chunk);

@@ -126,52 +126,20 @@ static ssize_t decompressor_read(struct stream *stream, uint8_t *out, size_t siz
     return buffers.out - out;
 }
 
-/* The size of the BGZF block that is next, if it has content and another follows. Anything odd is left to `read`. */
-static size_t sound_block(struct window *window) {
-    struct error ignored;
-    if (!window_need(window, BGZF_HEADER_SIZE, &ignored)) {
-        return 0;
-    }
-    size_t size = bgzf_block_size(window->at, window_size(window));
-    if (size == 0 || !window_need(window, size + BGZF_HEADER_SIZE, &ignored) || window_size(window) < size ||
-        !bgzf_block_size(window->at + size, window_size(window) - size)) {
-        return 0;
-    }
-    uint32_t content = bgzf_content_size(window->at, size);
-    return content > 0 && content <= BGZF_MAX_SIZE ? size : 0;
-}
-
 static bool decompressor_claim(struct stream *stream, size_t size, struct claim *claim) {
     struct decompressor *decompressor = (struct decompressor *)stream;
-    struct window *below = &decompressor->below;
-    claim->size = 0;
-    claim->compressed.size = 0;
-    while (!decompressor->failed && decompressor->status != CODEC_MORE &&
-           (claim->size == 0 || (claim->size + BGZF_MAX_SIZE <= size && claim->compressed.size < size))) {
-        struct error ignored;
-        size_t block = sound_block(below);
-        if (block == 0 || !buffer_append(&claim->compressed, below->at, block, &ignored)) {
-            break;
-        }
-        claim->size += bgzf_content_size(below->at, block);
-        below->at += block;
-        decompressor->status = CODEC_END_NOT_LAST;
+    if (decompressor->failed || decompressor->status == CODEC_MORE || !bgzf_claim(&decompressor->below, size, claim)) {
+        return false;
     }
-    return claim->size > 0;
+    decompressor->status = CODEC_END_NOT_LAST;
+    return true;
 }
 
 static bool decompressor_redeem(const struct stream *stream, const struct claim *claim, struct buffer *out,
                                 struct error *error) {
-    (void)stream;
-    for (size_t at = 0, size; at < claim->compressed.size; at += size) {
-        const uint8_t *block = claim->compressed.data + at;
-        size = bgzf_block_size(block, claim->compressed.size - at);
-        if (!check_status(bgzf_inflate(block, size, out->data + out->size), "gzip", error)) {
-            return false;
-        }
-        out->size += bgzf_content_size(block, size);
-    }
-    return true;
+    enum codec_status status;
+    const struct origin *origin = (const struct origin *)((const struct decompressor *)stream)->below.stream;
+    return bgzf_redeem(origin, claim, out, &status, error) && check_status(status, "gzip", error);
 }
 
 static void decompressor_close(struct stream *stream) {
@@ -181,12 +149,12 @@ static void decompressor_close(struct stream *stream) {
     free(decompressor);
 }
 
-static bool add_layer(struct window *window, const struct codec *codec, struct error *error) {
+static bool add_layer(struct window *window, const struct codec *codec, bool lowest, struct error *error) {
     struct decompressor *decompressor = malloc(sizeof *decompressor);
     if (!decompressor) {
         return error_memory(error);
     }
-    bool in_any_order = window->stream->claim && bgzf_block_size(window->at, window_size(window));
+    bool in_any_order = lowest && window->stream->claim && bgzf_block_size(window->at, window_size(window));
     *decompressor = (struct decompressor){
         .stream = {decompressor_read, decompressor_close, in_any_order ? decompressor_claim : NULL,
                    decompressor_redeem},
@@ -211,7 +179,7 @@ bool window_decompress(struct window *window, uint64_t limit, bool *compressed, 
         if (layers == MAX_LAYERS) {
             return error_set(error, EBADMSG, "compressed more than %d times over; decompress it first", MAX_LAYERS);
         }
-        if (!add_layer(window, codec, error)) {
+        if (!add_layer(window, codec, layers == 0, error)) {
             return false;
         }
         window->limit = limit;

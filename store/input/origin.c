@@ -50,10 +50,10 @@ static ssize_t read_descriptor(struct origin *origin, uint8_t *out, size_t size,
     return cancelled(error);
 }
 
-static ssize_t read_memory(const struct origin *origin, uint8_t *out, size_t size) {
-    size = min_u64(size, origin->source.size - origin->consumed);
+static ssize_t read_memory(const struct origin *origin, uint8_t *out, size_t size, uint64_t offset) {
+    size = min_u64(size, origin->source.size - offset);
     if (size > 0) {
-        memcpy(out, (const uint8_t *)origin->source.data + origin->consumed, size);
+        memcpy(out, (const uint8_t *)origin->source.data + offset, size);
     }
     return size;
 }
@@ -64,7 +64,7 @@ static ssize_t origin_read(struct stream *stream, uint8_t *out, size_t size, str
     if (is_stopped(origin)) {
         got = cancelled(error);
     } else if (origin->source.kind == SOURCE_MEMORY) {
-        got = read_memory(origin, out, size);
+        got = read_memory(origin, out, size, origin->consumed);
     } else if (origin->source.kind == SOURCE_CALLBACK) {
         got = origin->source.read(origin->source.context, out, size, error);
     } else {
@@ -83,25 +83,34 @@ static bool origin_claim(struct stream *stream, size_t size, struct claim *claim
     if (is_stopped(origin) || consumed >= origin->total) {
         return false;
     }
-    claim->size = min_u64(size, origin->total - consumed);
-    claim->offset = origin->start + consumed;
+    size = min_u64(size, origin->total - consumed);
+    *claim = (struct claim){size, consumed, size};
     origin->must_seek = true;
     origin->consumed += claim->size;
     return true;
 }
 
-static bool origin_redeem(const struct stream *stream, const struct claim *claim, struct buffer *out,
-                          struct error *error) {
-    const struct source *source = &((const struct origin *)stream)->source;
-    if (source->kind == SOURCE_MEMORY) {
-        return buffer_append(out, (const uint8_t *)source->data + claim->offset, claim->size, error);
+bool origin_read_at(const struct origin *origin, uint64_t offset, uint8_t *out, size_t size, struct error *error) {
+    ssize_t got = 0;
+    if (offset + size <= origin->total) {
+        got = origin->source.kind == SOURCE_MEMORY
+                  ? read_memory(origin, out, size, offset)
+                  : read_fully_at(origin->source.descriptor, out, size, origin->start + offset);
     }
-    ssize_t got = read_fully_at(source->descriptor, out->data + out->size, claim->size, claim->offset);
     if (got < 0) {
         return error_system(error, "cannot read");
     }
-    out->size += got;
-    return (size_t)got == claim->size || error_set(error, EIO, "the file was cut short while it was being read");
+    return (size_t)got == size || error_set(error, EIO, "the file was cut short while it was being read");
+}
+
+static bool origin_redeem(const struct stream *stream, const struct claim *claim, struct buffer *out,
+                          struct error *error) {
+    if (!buffer_reserve(out, claim->size, error) || !origin_read_at((const struct origin *)stream, claim->source_offset,
+                                                                    out->data + out->size, claim->size, error)) {
+        return false;
+    }
+    out->size += claim->size;
+    return true;
 }
 
 static void origin_close(struct stream *stream) {

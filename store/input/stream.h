@@ -10,13 +10,13 @@
 #include <stdatomic.h>
 #include <stdint.h>
 
-/** Bytes that a stream has passed over without making them. Zeroed, it is ready, and its memory is reused. */
+/** Bytes that a stream has passed over without making them. */
 struct claim {
     /** At least 1. */
     size_t size;
-    /** Where they are: in the source, or here. */
-    uint64_t offset;
-    struct buffer compressed;
+    /** The source's bytes that they are made from. */
+    uint64_t source_offset;
+    size_t source_size;
 };
 
 struct stream {
@@ -28,7 +28,7 @@ struct stream {
      * about `size` of them. False if the next bytes can only be read, which also tells of an end or a fault.
      */
     bool (*claim)(struct stream *stream, size_t size, struct claim *claim);
-    /** Append a claim's bytes, or those before a fault, to `out`, which has room. Any thread may, at any time. */
+    /** Append a claim's bytes, or those before a fault, to `out`. Any thread may, at any time. */
     bool (*redeem)(const struct stream *stream, const struct claim *claim, struct buffer *out, struct error *error);
 };
 
@@ -56,6 +56,9 @@ struct origin {
 
 /** The error does not name the source. */
 bool origin_open(struct origin *origin, const struct source *source, struct error *error);
+
+/** For an origin that has `claim`: read exactly these of its bytes. Any thread may, at any time. */
+bool origin_read_at(const struct origin *origin, uint64_t offset, uint8_t *out, size_t size, struct error *error);
 
 /**
  * A stream of the same bytes, which a thread reads ahead of the caller once there have been enough to pay for one.
