@@ -5,7 +5,7 @@ parts:
   reads     the ms view of three read sets, once the exact tools agree on their MEMs; load time; the memory's limit
   long      MEMs of 31 or more
   assembly  whole genomes, beside reading them with seqkit
-  threads   two threads against one, and the serial share
+  threads   two threads against one, the serial shares, and how fast a file can be written
   others    protein beside GenomeTools, and bytes beside a plain suffix array
 """
 
@@ -19,6 +19,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 import peers
+import threads
 from harness import HERE, Bench, Command, count_bases, measure, note, print_table, race, read_fasta, save_figure
 from peers import Tool
 
@@ -150,32 +151,27 @@ class Study:
         if shutil.which("seqkit"):
             tools.append(Tool("seqkit stats", [], lambda path: ["seqkit", "stats", "-j", "1", path], None))
         costs = self.costs(tools, {tool.name: [genomes] for tool in tools}, self.first_reads(workload, "short", 1))
-        rows = [[name, times[0], times[0] / costs[MSFS][1][0]] for name, (_, times) in costs.items()]
-        print_table(f"{workload}: mems.bed of assembly.fa", ["tool", "ns", "×"], rows)
+        rows = [[name, times[0], costs[MSFS][1][0] / times[0]] for name, (_, times) in costs.items()]
+        assembly = self.bench.data / workload / "assembly.fa"
+        density = subprocess.check_output(tools[0].query(assembly)).count(b"\n") / count_bases(assembly)
+        title = f"{workload}: mems.bed of assembly.fa, {density:.2g} MEMs a base"
+        print_table(title, ["tool", "ns", "msfs ÷ this"], rows)
         genomes.unlink()
 
     def threads(self, workload: str) -> None:
-        """Threads read one at a time. A query for MEMs of a billion does little else, so it bounds that share."""
         index, folder = self.bench.index(workload, "--both-strands"), self.bench.data / workload
-        sizes = zip(READ_SETS, (500_000_000, 150_000_000, 100_000_000))
+        sizes = zip(READ_SETS, (500_000_000, 300_000_000, 200_000_000))
         inputs = {read_set: self.repeated(folder / f"{read_set}.fq", size) for read_set, size in sizes}
+        inputs["assembly"] = self.repeated(folder / "assembly.fa", 400_000_000)
         pattern = inputs["long, as one pattern"] = self.scratch / "pattern.fa"
         pattern.write_bytes(b">one\n" + b"\n".join(inputs["long"].read_bytes().split(b"\n")[1::4]) + b"\n")
-        query: Command = [self.bench.msfs, "query", index]
-        rows = []
-        for name, path in inputs.items():
-            commands = {
-                "load": [*query, self.first_reads(workload, "short", 1)],
-                "one": [*query, "-t1", path],
-                "two": [*query, "-t2", path],
-                "read": [*query, "-t1", "--view", "mems.bed", "--min-length", "1000000000", inputs[name]],
-            }
-            runs = race(commands, self.bench.repeats)
-            one, two, read = (runs[key].seconds - runs["load"].seconds for key in ("one", "two", "read"))
-            rows.append([name, one / two, read / one if path != pattern else "", one / read if path != pattern else ""])
-        print_table(
-            f"{workload}: threads", ["query", "two threads ÷ one", "reading's share", "threads that it feeds"], rows
-        )
+        for packer in filter(shutil.which, ("bgzip", "gzip")):
+            packed = inputs[f"short, by {packer}"] = self.scratch / f"short.{packer}"
+            measure([packer, "-c", folder / "short.fq"], packed)
+            packed.write_bytes(packed.read_bytes() * 16)
+        threads.print_scaling(f"{workload}: threads", [self.bench.msfs, "query", index], inputs, self.bench.repeats)
+        for path in inputs.values():
+            path.unlink()
 
     def protein(self) -> None:
         index, folder = self.bench.index("protein"), self.bench.data / "protein"
@@ -255,6 +251,8 @@ def main() -> None:
         for part, workload in itertools.product(parts[:-1], options.workloads):
             if part in options.parts:
                 getattr(study, part)(workload)
+        if "threads" in options.parts:
+            threads.print_write_speeds(study.scratch / "written", study.bench.repeats)
         if "others" in options.parts:
             study.protein()
             study.source()
