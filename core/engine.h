@@ -56,7 +56,7 @@ struct search_options {
 };
 
 enum {
-    NEVER_SHORTENED = 6144
+    NEVER_SHORTENED = 2048
 };
 
 /** One call of an engine's `search`. No pattern is empty, and all its letters can match. */
