@@ -85,7 +85,7 @@ static bool start_probe(const struct policy *policy, struct lane *lane, uint32_t
     return true;
 }
 
-/* A probe under way stops within min_length of `at`, so it need not change. */
+/* The new end leaves room for a probe under way, which stops within min_length of `at`. */
 static void shorten_if_slow(const struct policy *policy, struct lane *lane) {
     if (lane->may_shorten && lane->searches > FREE_SEARCHES + lane->at / LETTERS_A_SEARCH) {
         lane->may_shorten = false;

@@ -1,6 +1,6 @@
 /*
  * Taking from forecasts what the parser would have found. It leaps a whole stretch at once, and then hands that out as
- * fast as the limits of batches and windows allow. Nothing is copied here but on request: the batch takes out a loan.
+ * fast as the limits of batches and windows allow. A batch gets it on loan, to copy once the reader is free.
  */
 #include "core/minmax.h"
 #include "store/input/parser.h"

@@ -48,8 +48,7 @@ struct parser {
 
     /** NULL unless the reader is shared. */
     struct chunks *chunks;
-    /** What is left of the stretch that the window has just leapt, and its chunk. It comes before the window's bytes.
-     */
+    /** What is left of the stretch that the window has just leapt, and its chunk. It precedes the window's bytes. */
     struct stretch adopted;
     struct chunk *lender;
 };
