@@ -138,8 +138,9 @@ const struct forecast *chunk_forecast(const struct chunk *chunk) {
 
 /* Make the queue's first chunk the current one, under the lock. False if the next bytes can only be read. */
 static bool advance(struct chunks *chunks) {
-    if (!chunks->queue && claim(chunks)) {
-        prepare(chunks, chunks->queue);
+    struct chunk *unhelped = chunks->queue ? NULL : claim(chunks);
+    if (unhelped) {
+        prepare(chunks, unhelped);
     }
     if (!chunks->queue) {
         return false;

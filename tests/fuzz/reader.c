@@ -55,7 +55,8 @@ static void compare_with_shared(bool headers, size_t scale, const uint8_t *data,
     };
     uint8_t *file = malloc(START + size);
     memset(file, 'A', START);
-    memcpy(file, headers ? ">a\n" : "AA\n", 3);
+    file[0] = headers ? '>' : 'A';
+    file[2] = '\n';
     memcpy(file + START, data, size);
     struct reading reading = {.batch = 1 + scale * scale, .details = true};
     struct outcome alone;

@@ -16,10 +16,10 @@ struct reading {
     size_t chunk;
     /** Show "name|description|line" for "name"; with batches, show instead a "/" after each, and the warning. */
     bool details;
-    /** If not 0, share the reader in chunks of this size. Only with batches. */
-    size_t shared;
     /** Of a shared reader: whether a second thread helps all the while. */
     bool helped;
+    /** If not 0, share the reader in chunks of this size. Only with batches. */
+    size_t shared;
     /** May be NULL. Gains the letters that batches had on loan. */
     size_t *lent;
 };

@@ -141,7 +141,8 @@ def test_threads_that_share_a_file_print_what_one_does_from_a_pipe(msfs, genome,
 def test_timing_adds_one_line_to_standard_error(msfs, genome):
     done = msfs.run("query", "--timing", "-t", 2, *genome[:2])
     assert done.stdout == msfs("query", *genome[:2])
-    line = r"msfs: timing: (.*) s after loading; one thread at a time: reading (.*) s, stitching (.*) s, writing (.*) s\n"
+    line = "msfs: timing: (.*) s after loading; one thread at a time: "
+    line += "reading (.*) s, stitching (.*) s, writing (.*) s\n"
     whole, *steps = map(float, re.fullmatch(line, done.stderr).groups())
     assert 0 < max(steps) <= whole
 
