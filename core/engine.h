@@ -63,7 +63,7 @@ enum {
 struct search_task {
     struct batch batch;
     struct search_options options;
-    /** The letters are those of the scratch's last task, and no pattern lies before or after all of that one's. */
+    /** The letters are those of the scratch's last task without this flag, and within the span of its patterns. */
     bool same_letters;
     /**
      * NULL, or each pattern's length. Where one over NEVER_SHORTENED turns out to take many searches, the engine may

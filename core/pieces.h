@@ -30,7 +30,7 @@ struct pieces {
 bool pieces_add(struct pieces *pieces, size_t pattern, uint64_t from, uint32_t length, bool cut_follows,
                 struct error *error);
 
-/** Replace the pieces by those of the batch. If it is `needless`, the engine can take the batch as it is. */
+/** Replace the pieces by the batch's. Cutting is `needless`, and makes none, if the engine can take it as it is. */
 bool pieces_cut(struct pieces *pieces, const struct engine *engine, enum alphabet alphabet, const struct batch *batch,
                 bool *needless, struct error *error);
 

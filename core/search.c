@@ -22,7 +22,7 @@ struct searcher {
     const void *index;
     void *scratch;
     enum alphabet alphabet;
-    /* What each round looks through for pieces to search. That of ROUND_REST holds the whole batch, in order. */
+    /* What each round looks through for pieces to search. ROUND_REST, if it is needed, starts from all of them. */
     struct pieces pieces[ROUNDS];
     struct mem_lists found[ROUNDS];
     /* For the engine's task. */

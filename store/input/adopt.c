@@ -6,6 +6,11 @@
 #include "store/input/parser.h"
 #include "store/input/scan.h"
 
+enum {
+    /* Loans keep whole chunks in memory, and long descriptions can spread one batch over any number of them. */
+    LONGEST_REACH = 2 << 20
+};
+
 /* Leap the stretch on offer, from `skipped` bytes into it. */
 static void adopt(struct parser *parser, const struct offer *offer, size_t skipped) {
     struct stretch *left = &parser->adopted;
@@ -25,8 +30,8 @@ bool parser_adopt_letters(struct parser *parser) {
     struct offer offer;
     uint64_t offset = window_offset(&parser->window);
     if (parser->adopted.letters == 0 && parser->chunks && chunks_offer(parser->chunks, &offer) &&
-        offer.stretch->records == 0 && offset >= offer.offset + offer.stretch->from) {
-        adopt(parser, &offer, offset - offer.offset - offer.stretch->from);
+        offer.stretch->records == 0 && offset >= chunk_offset(offer.chunk) + offer.stretch->from) {
+        adopt(parser, &offer, offset - chunk_offset(offer.chunk) - offer.stretch->from);
     }
     return parser->adopted.letters > 0;
 }
@@ -35,10 +40,10 @@ const uint8_t *parser_adopt_records(struct parser *parser) {
     const struct window *window = &parser->window;
     struct offer offer;
     if (!parser->chunks || !chunks_offer(parser->chunks, &offer) || offer.stretch->records == 0 ||
-        window_offset(window) > offer.offset + offer.stretch->from) {
+        window_offset(window) > chunk_offset(offer.chunk) + offer.stretch->from) {
         return window->end;
     }
-    size_t distance = offer.offset + offer.stretch->from - window_offset(window);
+    size_t distance = chunk_offset(offer.chunk) + offer.stretch->from - window_offset(window);
     if (distance == 0) {
         adopt(parser, &offer, 0);
     }
@@ -46,8 +51,9 @@ const uint8_t *parser_adopt_records(struct parser *parser) {
 }
 
 /* Pass on the first of what was adopted: as many letters and records as the loan says. */
-static bool lend(struct parser *parser, struct loan loan, struct buffer *letters, struct loans *loans,
-                 struct error *error) {
+static bool lend(struct parser *parser, struct loan loan, struct record_batch *batch, struct error *error) {
+    struct buffer *letters = &batch->letters;
+    struct loans *loans = &batch->loans;
     struct stretch *left = &parser->adopted;
     loan.chunk = parser->lender;
     loan.letters_from = left->letters_from;
@@ -56,6 +62,9 @@ static bool lend(struct parser *parser, struct loan loan, struct buffer *letters
     if (!buffer_reserve(letters, loan.letters, error) ||
         !array_reserve(loans->items, loans->capacity, loans->count + 1, error)) {
         return false;
+    }
+    if (loans->count > 0 && chunk_offset(loan.chunk) - chunk_offset(loans->items[0].chunk) > LONGEST_REACH) {
+        record_batch_settle(batch);
     }
     chunk_hold(loan.chunk);
     loans->items[loans->count++] = loan;
@@ -67,12 +76,12 @@ static bool lend(struct parser *parser, struct loan loan, struct buffer *letters
     return true;
 }
 
-bool parser_lend_letters(struct parser *parser, struct buffer *letters, struct loans *loans, size_t limit,
+bool parser_lend_letters(struct parser *parser, struct buffer *letters, struct record_batch *borrower, size_t limit,
                          struct error *error) {
     struct stretch *left = &parser->adopted;
     size_t count = min_u64(limit, left->letters);
-    if (loans) {
-        return lend(parser, (struct loan){.letters = count}, letters, loans, error);
+    if (borrower) {
+        return lend(parser, (struct loan){.letters = count}, borrower, error);
     }
     left->letters_from += count;
     left->letters -= count;
@@ -103,11 +112,12 @@ bool parser_lend_records(struct parser *parser, struct record_batch *batch, size
     }
     measure(parser, loan.records, &loan.letters, &names);
     if (!record_batch_reserve(batch, loan.records, error) || !buffer_reserve(&batch->names, names, error) ||
-        !lend(parser, loan, &batch->letters, &batch->loans, error)) {
+        !lend(parser, loan, batch, error)) {
         return false;
     }
     batch->names.size += names;
     batch->count += loan.records;
+    /* The next record's name starts there, and an unfinished one's is wanted before the loans are settled. */
     batch->name_ends[batch->count - 1] = batch->names.size;
     parser->count += loan.records;
     return true;

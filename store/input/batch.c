@@ -42,7 +42,7 @@ static bool add_carefully(struct parser *parser, struct record_batch *batch, siz
     size_t from = batch->letters.size;
     if (!record_batch_reserve(batch, 1, error) ||
         !buffer_append(&batch->names, parser->record.name, strlen(parser->record.name) + 1, error) ||
-        !parser_letters(parser, &batch->letters, &batch->loans, target, error)) {
+        !parser_letters(parser, &batch->letters, batch, target, error)) {
         return false;
     }
     batch->patterns[batch->count] = (struct pattern){from, batch->letters.size - from};

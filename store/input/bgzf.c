@@ -65,10 +65,14 @@ static enum codec_status inflate_block(const uint8_t *block, size_t size, uint8_
     inflater.avail_in = size - BGZF_HEADER_SIZE - TRAILER_SIZE;
     inflater.next_out = out;
     inflater.avail_out = content;
-    if (isal_inflate_stateless(&inflater) != ISAL_DECOMP_OK || inflater.avail_in > 0 || inflater.avail_out > 0) {
+    int result = isal_inflate_stateless(&inflater);
+    if (result != ISAL_DECOMP_OK && result != ISAL_OUT_OVERFLOW) {
         return CODEC_CORRUPT;
     }
-    return crc32_gzip_refl(0, out, content) == word_at(block + size - TRAILER_SIZE) ? CODEC_END : CODEC_BAD_CHECKSUM;
+    /* As in gzip, the size is part of the checksum. */
+    bool sound = result == ISAL_DECOMP_OK && inflater.avail_in == 0 && inflater.avail_out == 0 &&
+                 crc32_gzip_refl(0, out, content) == word_at(block + size - TRAILER_SIZE);
+    return sound ? CODEC_END : CODEC_BAD_CHECKSUM;
 }
 
 /* The sizes are checked again, since the file may have changed since the claim. */

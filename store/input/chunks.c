@@ -23,6 +23,8 @@ struct chunk {
     atomic_size_t holders;
     struct claim claim;
     bool ready;
+    /* Known once the parser has reached it. */
+    uint64_t offset;
 
     /* If it has failed, these are the bytes before the fault. */
     struct buffer bytes;
@@ -136,6 +138,10 @@ const struct forecast *chunk_forecast(const struct chunk *chunk) {
     return &chunk->forecast;
 }
 
+uint64_t chunk_offset(const struct chunk *chunk) {
+    return chunk->offset;
+}
+
 /* Make the queue's first chunk the current one, under the lock. False if the next bytes can only be read. */
 static bool advance(struct chunks *chunks) {
     struct chunk *unhelped = chunks->queue ? NULL : claim(chunks);
@@ -149,6 +155,7 @@ static bool advance(struct chunks *chunks) {
         pthread_cond_wait(&chunks->readied, &chunks->lock);
     }
     chunks->current = chunks->queue;
+    chunks->current->offset = chunks->offset;
     chunks->queue = chunks->queue->next;
     chunks->queue_end = --chunks->queued ? chunks->queue_end : &chunks->queue;
     return true;
@@ -195,7 +202,7 @@ bool chunks_offer(struct chunks *chunks, struct offer *offer) {
     for (; chunk && chunks->next_stretch < chunk->forecast.count; chunks->next_stretch++) {
         const struct stretch *stretch = &chunk->forecast.stretches[chunks->next_stretch];
         if (chunks->offset + stretch->to > window_offset(chunks->window)) {
-            *offer = (struct offer){chunk, stretch, chunk->bytes.data, chunks->offset};
+            *offer = (struct offer){chunk, stretch, chunk->bytes.data};
             return true;
         }
     }

@@ -36,9 +36,8 @@ double chunks_claim_seconds(const struct chunks *chunks);
 struct offer {
     struct chunk *chunk;
     const struct stretch *stretch;
-    /** The chunk's first byte, and its offset. */
+    /** The chunk's. */
     const uint8_t *bytes;
-    uint64_t offset;
 };
 
 /** The first stretch that ends after the window's place, if that chunk has one. */
@@ -53,3 +52,6 @@ void chunk_hold(struct chunk *chunk);
 void chunk_release(struct chunk *chunk);
 
 const struct forecast *chunk_forecast(const struct chunk *chunk);
+
+/** Of its first byte. */
+uint64_t chunk_offset(const struct chunk *chunk);

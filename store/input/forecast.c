@@ -24,8 +24,7 @@ static bool pass_letters(struct buffer *letters, struct quick_place *place, bool
     return true;
 }
 
-/* Pass the records at *at, or else the letters, and note them if they are worth it. The first byte may be amid a line.
- */
+/* Pass the next records, or else letters, and note them if that is worth it. The first byte may be amid a line. */
 static bool pass_stretch(struct forecast *forecast, const uint8_t *bytes, struct quick_place *place,
                          const struct forecast_options *options, struct error *error) {
     struct record_batch *records = &forecast->records;

@@ -151,11 +151,11 @@ static bool step(struct parser *parser, struct buffer *letters, size_t limit, st
     }
 }
 
-bool parser_letters(struct parser *parser, struct buffer *letters, struct loans *loans, size_t limit,
+bool parser_letters(struct parser *parser, struct buffer *letters, struct record_batch *borrower, size_t limit,
                     struct error *error) {
     while (parser->in_record && limit > 0) {
         size_t before = letters->size;
-        if (!(parser_adopt_letters(parser) ? parser_lend_letters(parser, letters, loans, limit, error)
+        if (!(parser_adopt_letters(parser) ? parser_lend_letters(parser, letters, borrower, limit, error)
                                            : step(parser, letters, limit, error))) {
             return false;
         }

@@ -59,8 +59,8 @@ bool parser_skip_filler(struct parser *parser, struct error *error);
 /** Begin the next record, after this one has ended. At the end of the text `in_record` stays false. */
 bool parser_next(struct parser *parser, struct error *error);
 
-/** As reader_letters, with `in_record` for *more. Given `loans`, it may leave some letters to them. */
-bool parser_letters(struct parser *parser, struct buffer *letters, struct loans *loans, size_t limit,
+/** As reader_letters, with `in_record` for *more. Given the batch that owns `letters`, it may lend some. */
+bool parser_letters(struct parser *parser, struct buffer *letters, struct record_batch *borrower, size_t limit,
                     struct error *error);
 
 /** As reader_batch. */
@@ -86,11 +86,14 @@ bool parser_rest_of_line(struct parser *parser, struct buffer *kept, struct erro
 /** Within a sequence: adopt a forecast's letters if one has the next, and tell whether any adopted ones are left. */
 bool parser_adopt_letters(struct parser *parser);
 
-/** Before a record: adopt a forecast's records if they start here. If not, return how far the window has none. */
+/**
+ * Before a record: adopt a forecast's records if they start here. Otherwise return where in the window the next such
+ * records start, or its end, so that the quick path can stop there.
+ */
 const uint8_t *parser_adopt_records(struct parser *parser);
 
-/** Append up to `limit` adopted letters, on loan unless `loans` is NULL. */
-bool parser_lend_letters(struct parser *parser, struct buffer *letters, struct loans *loans, size_t limit,
+/** Append up to `limit` adopted letters, on loan if given the batch that owns `letters`. */
+bool parser_lend_letters(struct parser *parser, struct buffer *letters, struct record_batch *borrower, size_t limit,
                          struct error *error);
 
 /** Add adopted records, on loan, until the batch reaches its target. */

@@ -194,9 +194,9 @@ bool reader_next(struct reader *reader, const struct record **record, struct err
     return conclude(reader, ok, error);
 }
 
-static bool take_letters(struct reader *reader, struct buffer *letters, struct loans *loans, size_t limit, bool *more,
-                         struct error *error) {
-    bool ok = parser_letters(&reader->parser, letters, loans, limit, error);
+static bool take_letters(struct reader *reader, struct buffer *letters, struct record_batch *borrower, size_t limit,
+                         bool *more, struct error *error) {
+    bool ok = parser_letters(&reader->parser, letters, borrower, limit, error);
     *more = ok && reader->parser.in_record;
     return conclude(reader, ok, error);
 }
@@ -207,7 +207,7 @@ bool reader_letters(struct reader *reader, struct buffer *letters, size_t limit,
 
 bool reader_batch_letters(struct reader *reader, struct record_batch *batch, size_t limit, bool *more,
                           struct error *error) {
-    return take_letters(reader, &batch->letters, &batch->loans, limit, more, error);
+    return take_letters(reader, &batch->letters, batch, limit, more, error);
 }
 
 bool reader_batch(struct reader *reader, struct record_batch *batch, size_t target, struct error *error) {

@@ -107,7 +107,10 @@ bool reader_batch(struct reader *reader, struct record_batch *batch, size_t targ
 bool reader_batch_letters(struct reader *reader, struct record_batch *batch, size_t limit, bool *more,
                           struct error *error);
 
-/* Reading a query on many threads. The batches, the errors and the warnings are the same. */
+/*
+ * Reading a query on many threads. The batches, errors and warnings are the same, but for how far damaged compressed
+ * data gets before its error.
+ */
 
 struct sharing {
     /** How many threads will help. */

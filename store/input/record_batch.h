@@ -40,8 +40,7 @@ struct record_batch {
     uint64_t first;
     /** The last record may have more letters than the batch holds: get them with reader_batch_letters. */
     bool unfinished;
-    /** Only from a shared reader. Until they are settled, just the sizes and an unfinished record's entries are good.
-     */
+    /** From a shared reader. Until they are settled, only the sizes and an unfinished record's entries hold. */
     struct loans loans;
     size_t patterns_capacity;
     size_t name_ends_capacity;

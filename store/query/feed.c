@@ -55,8 +55,7 @@ static bool check_wanted(struct feed *feed) {
     return !cancel || !atomic_load(cancel) || error_set(&feed->error, ECANCELED, "the query was cancelled");
 }
 
-/* Read the batch's unfinished pattern to its end, or else to a full window, and in that case take it out of the batch.
- */
+/* Read the unfinished pattern to its end, or else to a full window, and in that case take it out of the batch. */
 static bool finish_last_pattern(struct feed *feed, struct record_batch *records) {
     struct pattern *last = &records->patterns[records->count - 1];
     feed->reader_has_more = true;

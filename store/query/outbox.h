@@ -37,6 +37,8 @@ bool outbox_init(struct outbox *outbox, size_t slots, outbox_deliver *deliver, v
 
 void outbox_destroy(struct outbox *outbox);
 
-/** End a ticket's turn, now or later. The parcel's buffer may be exchanged for another. An error may be a later one's.
+/**
+ * End a ticket's turn, now or later. The parcel's buffer may be exchanged for another. The error may come from
+ * delivering a later parcel.
  */
 bool outbox_post(struct outbox *outbox, uint64_t ticket, struct parcel *parcel, struct error *error);

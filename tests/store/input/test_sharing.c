@@ -148,6 +148,28 @@ static void tidy_files_are_mostly_adopted(void **state) {
     }
 }
 
+static void a_batch_holds_few_chunks_however_much_of_the_file_it_spans(void **state) {
+    (void)state;
+    struct error error;
+    struct buffer file = {0};
+    struct record_batch batch = {0};
+    for (int i = 0; i < 2000; i++) {
+        append_copies(&file, ">r", 1);
+        append_copies(&file, " word", 1000);
+        append_copies(&file, "\nACGT\n", 1);
+    }
+    struct source source = source_memory("in", file.data, file.size);
+    struct reader *reader = reader_open_query(&source, &(struct query_format){0}, &error);
+    assert_true(reader && reader_share(reader, &(struct sharing){.threads = 4, .target = 1 << 18}, &error));
+    assert_true(reader_batch(reader, &batch, 1 << 18, &error));
+    assert_int_equal(batch.count, 2000);
+    assert_in_range(batch.loans.count, 1, 10);
+    record_batch_free(&batch);
+    reader_close(reader);
+    assert_true(expect_the_same((struct reading){.batch = 1 << 18, .shared = 1 << 16}, &file));
+    buffer_free(&file);
+}
+
 static void add_block(struct buffer *file, const uint8_t *bytes, uint32_t size) {
     static uint8_t block[2 * BGZF_MAX_SIZE] = "\x1f\x8b\x08\x04\0\0\0\0\0\xff\6\0BC\2";
     static struct isal_zstream stream;
@@ -261,6 +283,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(messy_files_read_the_same),
         cmocka_unit_test(tidy_files_are_mostly_adopted),
+        cmocka_unit_test(a_batch_holds_few_chunks_however_much_of_the_file_it_spans),
         cmocka_unit_test(bgzf_reads_the_same_and_needs_its_end),
         cmocka_unit_test(damaged_bgzf_never_gives_other_records),
         cmocka_unit_test(a_file_may_grow_but_not_shrink_while_it_is_read),
