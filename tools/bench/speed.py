@@ -96,10 +96,17 @@ class Study:
         return self.scratch / name
 
     def costs(self, tools: list[Tool], inputs: dict[str, list[Path]], tiny: Path) -> Figures:
-        """Each tool's seconds for a tiny query, which is its load time, and nanoseconds a base beyond that."""
-        commands = {f"{t.name} {path}": t.query(path) for t in tools for path in (tiny, *inputs[t.name])}
+        """Each tool's seconds for a tiny query, which is its load time, and nanoseconds a base beyond that.
+
+        A tool's first run after another's finds memory cold, and taking that load off would flatter it. So the tiny
+        query runs both first and last.
+        """
+        commands = {}
+        for tool in tools:
+            commands[f"{tool.name} first"] = tool.query(tiny)
+            commands.update({f"{tool.name} {path}": tool.query(path) for path in (*inputs[tool.name], tiny)})
         seconds = {name: run.seconds for name, run in race(commands, self.bench.repeats).items()}
-        loads = {tool.name: seconds[f"{tool.name} {tiny}"] for tool in tools}
+        loads = {tool.name: min(seconds[f"{tool.name} first"], seconds[f"{tool.name} {tiny}"]) for tool in tools}
         return {
             name: (load, [(seconds[f"{name} {path}"] - load) * 1e9 / count_bases(path) for path in inputs[name]])
             for name, load in loads.items()
@@ -112,8 +119,12 @@ class Study:
                 check_agreement(checked, tool, self.first_reads(workload, read_set, CHECKED_BASES), folder / "text.fa")
         whole = [folder / f"{read_set}.fq" for read_set in READ_SETS]
         part = [self.first_reads(workload, read_set, self.peer_bases) for read_set in READ_SETS]
-        inputs = {tool.name: part if tool.parse and tool is not ours else whole for tool in (ours, *others)}
+        inputs = {tool.name: part if tool.parse else whole for tool in others}
+        # Once through, a read set takes msfs little longer than loading the index does.
+        inputs[MSFS] = [self.repeated(path, 100_000_000) for path in whole]
         costs = self.costs([ours, *others], inputs, self.first_reads(workload, "short", 1))
+        for path in inputs[MSFS]:
+            path.unlink()
         rows = []
         for tool in (ours, *others):
             load, times = costs[tool.name]
