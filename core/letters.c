@@ -58,10 +58,6 @@ TARGET_AVX2 static size_t mirror_avx2(const uint8_t *packed, size_t size, uint8_
     }
     return size;
 }
-
-#define VECTORISED(level, call) ((level) >= CPU_AVX2 ? (call) : 0)
-#else
-#define VECTORISED(level, call) ((void)(level), 0)
 #endif
 
 size_t letters_span(enum cpu_level level, enum alphabet alphabet, const uint8_t *letters, size_t count) {

@@ -6,6 +6,7 @@
 #include "fs/process.h"
 #include "fs/session.h"
 #include "fs/tree.h"
+#include "store/system/stopwatch.h"
 
 #include <errno.h>
 #include <limits.h>
@@ -172,10 +173,10 @@ static void remove_queries(struct map *queries) {
 }
 
 static bool await_tasks(struct fs *fs) {
-    double deadline = fs_seconds() + LAST_WAIT_SECONDS;
+    double deadline = stopwatch_now() + LAST_WAIT_SECONDS;
     fs_lock(fs);
-    while (fs->task_threads > 0 && fs_seconds() < deadline) {
-        fs_wait(fs, &fs->changed, deadline - fs_seconds());
+    while (fs->task_threads > 0 && stopwatch_now() < deadline) {
+        fs_wait(fs, &fs->changed, deadline - stopwatch_now());
     }
     bool ended = fs->task_threads == 0;
     fs_unlock(fs);

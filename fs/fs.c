@@ -1,15 +1,10 @@
 #include "fs/fs.h"
 
 #include "fs/process.h"
+#include "store/system/stopwatch.h"
 
 #include <stdlib.h>
 #include <string.h>
-
-double fs_seconds(void) {
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
-}
 
 struct timespec fs_now(void) {
     /* The clock that files on disk get their times from, so that make can compare the two. */
@@ -27,7 +22,7 @@ void fs_condition_init(pthread_cond_t *condition) {
 }
 
 void fs_wait(struct fs *fs, pthread_cond_t *condition, double seconds) {
-    double end = fs_seconds() + seconds;
+    double end = stopwatch_now() + seconds;
     struct timespec until = {.tv_sec = (time_t)end};
     until.tv_nsec = (long)((end - (double)until.tv_sec) * 1e9);
     pthread_cond_timedwait(condition, &fs->lock, &until);

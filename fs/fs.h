@@ -75,9 +75,6 @@ static inline void fs_unlock(struct fs *fs) {
     pthread_mutex_unlock(&fs->lock);
 }
 
-/** Seconds on a clock that never jumps. */
-double fs_seconds(void);
-
 struct timespec fs_now(void);
 
 /** Make a condition for fs_wait. */

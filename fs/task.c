@@ -1,5 +1,7 @@
 #include "fs/task.h"
 
+#include "store/system/stopwatch.h"
+
 #include <errno.h>
 
 /** How often a waiter looks for an interrupt. */
@@ -26,7 +28,7 @@ static void finish(struct task *task, const struct error *error) {
     }
     task->state = error ? TASK_FAILED : TASK_DONE;
     task->runner = NULL;
-    task->ended = fs_seconds();
+    task->ended = stopwatch_now();
     pthread_cond_broadcast(&task->finished);
     task->type->release(task);
 }
@@ -52,7 +54,7 @@ void task_start(struct task *task, const struct call *runner) {
     task->state = TASK_RUNNING;
     task->cancelled = false;
     task->runner = runner;
-    task->started = task->last_wanted = fs_seconds();
+    task->started = task->last_wanted = stopwatch_now();
     if (runner) {
         run(task);
         return;
@@ -73,12 +75,13 @@ void task_start(struct task *task, const struct call *runner) {
 void task_fail(struct task *task, const struct error *error) {
     failure_set(&task->failure, error);
     task->state = TASK_FAILED;
-    task->started = task->ended = fs_seconds();
+    task->started = task->ended = stopwatch_now();
 }
 
 bool task_poll(struct task *task) {
-    bool unwanted = task->waiters == 0 && !task->background &&
-                    (task->runner ? call_interrupted(task->runner) : fs_seconds() > task->last_wanted + GRACE_SECONDS);
+    bool unwanted =
+        task->waiters == 0 && !task->background &&
+        (task->runner ? call_interrupted(task->runner) : stopwatch_now() > task->last_wanted + GRACE_SECONDS);
     if (unwanted || task->fs->stopping || fuse_session_exited(task->fs->session)) {
         task->cancelled = true;
     }
@@ -89,11 +92,12 @@ int task_wait(struct task *task, struct patience patience) {
     if (task->state == TASK_RUNNING) {
         task->waiters++;
         while (task->state == TASK_RUNNING && !(patience.call && call_interrupted(patience.call)) &&
-               !(patience.task && task_poll(patience.task)) && !(patience.until > 0 && fs_seconds() > patience.until)) {
+               !(patience.task && task_poll(patience.task)) &&
+               !(patience.until > 0 && stopwatch_now() > patience.until)) {
             fs_wait(task->fs, &task->finished, POLL_SECONDS);
         }
         task->waiters--;
-        task->last_wanted = fs_seconds();
+        task->last_wanted = stopwatch_now();
     }
     return task->state == TASK_RUNNING ? EINTR : task->failure.code;
 }
@@ -103,6 +107,6 @@ bool task_worth_retrying(const struct task *task) {
     if (task->state != TASK_FAILED || code == EBADMSG || code == EFBIG) {
         return false;
     }
-    double since = fs_seconds() - task->ended;
+    double since = stopwatch_now() - task->ended;
     return code == ECANCELED || (since > FAILURE_SECONDS && since > task->ended - task->started);
 }

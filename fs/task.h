@@ -67,7 +67,7 @@ struct patience {
     const struct call *call;
     /** Once this is cancelled. */
     struct task *task;
-    /** At this time, by fs_seconds. */
+    /** At this time, by stopwatch_now. */
     double until;
 };
 

@@ -61,15 +61,11 @@ TARGET_AVX2 static inline uint64_t bytes_equal_before_avx2(const uint8_t *a, uin
         }
     }
 }
-
-#define BY_VECTORS(level, call) ((level) >= CPU_AVX2 ? (call) : 0)
-#else
-#define BY_VECTORS(level, call) ((void)(level), 0)
 #endif
 
 ALWAYS_INLINE uint64_t bits_equal_from(enum cpu_level level, const uint8_t *a, uint64_t a_from, const uint8_t *b,
                                        uint64_t b_from, uint64_t most) {
-    for (uint64_t done = BY_VECTORS(level, bytes_equal_from_avx2(a, a_from, b, b_from, most));; done += WORD_STEP) {
+    for (uint64_t done = VECTORISED(level, bytes_equal_from_avx2(a, a_from, b, b_from, most));; done += WORD_STEP) {
         uint64_t different = (bits_from(a + done / 8, a_from) ^ bits_from(b + done / 8, b_from)) << (64 - WORD_STEP);
         if (level >= CPU_AVX2 || different || done + WORD_STEP >= most) {
             return done + __builtin_ctzll(different >> (64 - WORD_STEP) | UINT64_C(1) << WORD_STEP);
@@ -79,7 +75,7 @@ ALWAYS_INLINE uint64_t bits_equal_from(enum cpu_level level, const uint8_t *a, u
 
 ALWAYS_INLINE uint64_t bits_equal_before(enum cpu_level level, const uint8_t *a, uint64_t a_end, const uint8_t *b,
                                          uint64_t b_end, uint64_t most) {
-    for (uint64_t done = BY_VECTORS(level, bytes_equal_before_avx2(a, a_end, b, b_end, most));; done += WORD_STEP) {
+    for (uint64_t done = VECTORISED(level, bytes_equal_before_avx2(a, a_end, b, b_end, most));; done += WORD_STEP) {
         uint64_t different = (bits_before(a - done / 8, a_end) ^ bits_before(b - done / 8, b_end)) >> (64 - WORD_STEP);
         if (level >= CPU_AVX2 || different || done + WORD_STEP >= most) {
             return done + __builtin_clzll(different << (64 - WORD_STEP) | UINT64_C(1) << (63 - WORD_STEP));

@@ -15,7 +15,7 @@ enum {
 static void adopt(struct parser *parser, const struct offer *offer, size_t skipped) {
     struct stretch *left = &parser->adopted;
     *left = *offer->stretch;
-    for (const uint8_t *at = offer->bytes + left->from; skipped > 0; at++, skipped--) {
+    for (const uint8_t *at = offer->bytes; skipped > 0; at++, skipped--) {
         left->letters_from += *at >= SCAN_LETTERS;
         left->letters -= *at >= SCAN_LETTERS;
         left->lines -= *at == '\n';
@@ -30,8 +30,8 @@ bool parser_adopt_letters(struct parser *parser) {
     struct offer offer;
     uint64_t offset = window_offset(&parser->window);
     if (parser->adopted.letters == 0 && parser->chunks && chunks_offer(parser->chunks, &offer) &&
-        offer.stretch->records == 0 && offset >= chunk_offset(offer.chunk) + offer.stretch->from) {
-        adopt(parser, &offer, offset - chunk_offset(offer.chunk) - offer.stretch->from);
+        offer.stretch->records == 0 && offset >= offer.offset) {
+        adopt(parser, &offer, offset - offer.offset);
     }
     return parser->adopted.letters > 0;
 }
@@ -40,10 +40,10 @@ const uint8_t *parser_adopt_records(struct parser *parser) {
     const struct window *window = &parser->window;
     struct offer offer;
     if (!parser->chunks || !chunks_offer(parser->chunks, &offer) || offer.stretch->records == 0 ||
-        window_offset(window) > chunk_offset(offer.chunk) + offer.stretch->from) {
+        window_offset(window) > offer.offset) {
         return window->end;
     }
-    size_t distance = chunk_offset(offer.chunk) + offer.stretch->from - window_offset(window);
+    size_t distance = offer.offset - window_offset(window);
     if (distance == 0) {
         adopt(parser, &offer, 0);
     }

@@ -80,8 +80,7 @@ static struct chunk *claim(struct chunks *chunks) {
 static bool fill(const struct chunks *chunks, struct chunk *chunk, struct error *error) {
     struct buffer *bytes = &chunk->bytes;
     bytes->size = 0;
-    if (!buffer_reserve(bytes, max_u64(chunk->claim.size, chunks->options.size) + WINDOW_PADDING, error) ||
-        !chunks->below->redeem(chunks->below, &chunk->claim, bytes, error) ||
+    if (!chunks->below->redeem(chunks->below, &chunk->claim, bytes, error) ||
         !buffer_reserve(bytes, WINDOW_PADDING, error)) {
         return false;
     }
@@ -202,7 +201,7 @@ bool chunks_offer(struct chunks *chunks, struct offer *offer) {
     for (; chunk && chunks->next_stretch < chunk->forecast.count; chunks->next_stretch++) {
         const struct stretch *stretch = &chunk->forecast.stretches[chunks->next_stretch];
         if (chunks->offset + stretch->to > window_offset(chunks->window)) {
-            *offer = (struct offer){chunk, stretch, chunk->bytes.data};
+            *offer = (struct offer){chunk, stretch, chunk->bytes.data + stretch->from, chunks->offset + stretch->from};
             return true;
         }
     }

@@ -36,8 +36,9 @@ double chunks_claim_seconds(const struct chunks *chunks);
 struct offer {
     struct chunk *chunk;
     const struct stretch *stretch;
-    /** The chunk's. */
+    /** The stretch's first byte, and its offset. */
     const uint8_t *bytes;
+    uint64_t offset;
 };
 
 /** The first stretch that ends after the window's place, if that chunk has one. */

@@ -9,6 +9,7 @@ struct stopwatch {
     double seconds;
 };
 
+/** Seconds on CLOCK_MONOTONIC. */
 static inline double stopwatch_now(void) {
     struct timespec now;
     clock_gettime(CLOCK_MONOTONIC, &now);

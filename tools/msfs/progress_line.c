@@ -1,10 +1,11 @@
 #include "tools/msfs/progress_line.h"
 
+#include "store/system/stopwatch.h"
+
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
-#include <time.h>
 #include <unistd.h>
 
 #define ERASE_TO_END "\033[K"
@@ -13,12 +14,6 @@
 #define ESTIMATE_SECONDS 1.0
 
 static const char bar[] = "####################";
-
-static double seconds_now(void) {
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
-}
 
 static const char *format_duration(double seconds, char out[32]) {
     long whole = seconds < 1e9 ? (long)seconds : 1000000000;
@@ -63,7 +58,7 @@ static bool in_background(void) {
 
 static void report(void *context, const char *phase, uint64_t done, uint64_t total) {
     struct progress_line *line = context;
-    double now = seconds_now();
+    double now = stopwatch_now();
     bool new_phase = strncmp(phase, line->phase, sizeof line->phase - 1) != 0 || done < line->first_done;
     if (new_phase) {
         snprintf(line->phase, sizeof line->phase, "%s", phase);
@@ -76,7 +71,7 @@ static void report(void *context, const char *phase, uint64_t done, uint64_t tot
 }
 
 struct progress progress_line_start(struct progress_line *line) {
-    *line = (struct progress_line){.started = seconds_now()};
+    *line = (struct progress_line){.started = stopwatch_now()};
     const char *terminal = getenv("TERM");
     bool wanted = isatty(STDERR_FILENO) && !(terminal && strcmp(terminal, "dumb") == 0);
     return (struct progress){wanted ? report : NULL, line};
