@@ -1,7 +1,7 @@
 #include "core/build.h"
 
-#include "core/construct/census.h"
-#include "core/minmax.h"
+#include "core/base/minmax.h"
+#include "core/construct/pfp/size_estimate.h"
 #include "core/text/rlz_parser.h"
 
 #include <errno.h>
@@ -10,7 +10,7 @@
 struct builder {
     struct build_options options;
     struct rlz_parser *parser;
-    struct census *census;
+    struct size_estimator *size_estimator;
 };
 
 struct builder *builder_new(const struct build_options *options, struct error *error) {
@@ -25,8 +25,8 @@ struct builder *builder_new(const struct build_options *options, struct error *e
         return NULL;
     }
     *builder = (struct builder){*options, rlz_parser_new(options->alphabet, error),
-                                census_new(options->alphabet, options->both_strands, error)};
-    if (!builder->parser || !builder->census) {
+                                size_estimator_new(options->alphabet, options->both_strands, error)};
+    if (!builder->parser || !builder->size_estimator) {
         builder_free(builder);
         return NULL;
     }
@@ -36,7 +36,7 @@ struct builder *builder_new(const struct build_options *options, struct error *e
 void builder_free(struct builder *builder) {
     if (builder) {
         rlz_parser_free(builder->parser);
-        census_free(builder->census);
+        size_estimator_free(builder->size_estimator);
         free(builder);
     }
 }
@@ -45,12 +45,12 @@ bool builder_append(struct builder *builder, const uint8_t *letters, size_t coun
     if (count && builder_length(builder) + count >= TEXT_MAX_LENGTH) {
         return error_set(error, EFBIG, "a shard holds at most 2^40 symbols");
     }
-    census_append(builder->census, letters, count);
+    size_estimator_append(builder->size_estimator, letters, count);
     return rlz_parser_append(builder->parser, letters, count, error);
 }
 
 bool builder_break(struct builder *builder, struct error *error) {
-    census_break(builder->census);
+    size_estimator_break(builder->size_estimator);
     return rlz_parser_break(builder->parser, error);
 }
 
@@ -62,7 +62,7 @@ static struct text text_so_far(const struct builder *builder) {
     return (struct text){
         .shape = {builder->options.alphabet, builder->options.both_strands, builder_length(builder)},
         .novelty = rlz_parser_novelty(builder->parser),
-        .census = builder->census,
+        .size_estimator = builder->size_estimator,
     };
 }
 
@@ -82,7 +82,7 @@ static bool take_letters(void *builder, const uint8_t *letters, size_t count, bo
     return builder_append(builder, letters, count, error) && (!ends || builder_break(builder, error));
 }
 
-/* The old census still counts the text that moved, so its estimates err high. */
+/* The old size estimator still counts the text that moved, so its estimates err high. */
 struct builder *builder_split(struct builder *builder, uint64_t at, struct error *error) {
     struct builder *rest = builder_new(&builder->options, error);
     if (rest && !rlz_parser_split(builder->parser, at, take_letters, rest, error)) {

@@ -5,8 +5,8 @@
  */
 #pragma once
 
+#include "core/base/progress.h"
 #include "core/mems.h"
-#include "core/progress.h"
 #include "core/sections.h"
 #include "core/text/text.h"
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/alphabet.h"
-#include "core/cpu.h"
+#include "core/base/cpu.h"
 
 /** How many of the letters, from the first on, can match. */
 size_t letters_span(enum cpu_level level, enum alphabet alphabet, const uint8_t *letters, size_t count);

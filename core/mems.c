@@ -1,6 +1,6 @@
 #include "core/mems.h"
 
-#include "core/buffer.h"
+#include "core/base/buffer.h"
 
 #include <stdlib.h>
 #include <string.h>

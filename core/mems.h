@@ -1,7 +1,7 @@
 /* Patterns and their maximal exact matches (MEMs): what every engine takes and gives. */
 #pragma once
 
-#include "core/error.h"
+#include "core/base/error.h"
 
 #include <stddef.h>
 #include <stdint.h>

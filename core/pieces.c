@@ -4,9 +4,9 @@
  */
 #include "core/pieces.h"
 
-#include "core/buffer.h"
+#include "core/base/buffer.h"
+#include "core/base/minmax.h"
 #include "core/letters.h"
-#include "core/minmax.h"
 
 bool pieces_add(struct pieces *pieces, size_t pattern, uint64_t from, uint32_t length, bool cut_follows,
                 struct error *error) {

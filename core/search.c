@@ -4,7 +4,7 @@
  */
 #include "core/search.h"
 
-#include "core/buffer.h"
+#include "core/base/buffer.h"
 #include "core/pieces.h"
 #include "core/seams.h"
 

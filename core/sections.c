@@ -1,6 +1,6 @@
 #include "core/sections.h"
 
-#include "core/buffer.h"
+#include "core/base/buffer.h"
 
 #include <errno.h>
 #include <stdio.h>

@@ -1,9 +1,10 @@
-fs_sources = files(
-  'callers.c', 'daemon.c', 'edition.c', 'fs.c', 'janitor.c', 'map.c', 'mountpoint.c', 'named.c', 'node.c',
-  'operations.c', 'path_options.c', 'process.c', 'query.c', 'query_file.c', 'record_paths.c', 'rendering.c',
-  'result.c', 'session.c', 'settings.c', 'state.c', 'task.c', 'tree_info.c', 'tree_named.c', 'tree_results.c',
-  'tree_root.c', 'tree_text.c', 'tree_unnamed.c', 'tree_views.c', 'unnamed.c', 'view_reader.c', 'volume.c',
-)
+fs_sources = []
+
+subdir('base')
+subdir('daemon')
+subdir('queries')
+subdir('results')
+subdir('tree')
 
 fs_lib = static_library(
   'fs', fs_sources,

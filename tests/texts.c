@@ -1,6 +1,6 @@
 #include "tests/texts.h"
 
-#include "core/minmax.h"
+#include "core/base/minmax.h"
 #include "tests/random.h"
 #include "tests/unit.h"
 

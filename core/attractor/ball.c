@@ -1,6 +1,6 @@
 #include "core/attractor/ball.h"
 
-#include "core/minmax.h"
+#include "core/base/minmax.h"
 
 const char *const ball_skip_names[BALL_COLOURS] = {"ball.skips0", "ball.skips1", "ball.skips2"};
 

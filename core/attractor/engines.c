@@ -1,9 +1,9 @@
 #include "core/attractor/engines.h"
 
 #include "core/attractor/scanner.h"
+#include "core/base/minmax.h"
+#include "core/base/workers.h"
 #include "core/construct/measures.h"
-#include "core/construct/workers.h"
-#include "core/minmax.h"
 
 #include <stdlib.h>
 

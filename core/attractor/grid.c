@@ -1,6 +1,6 @@
 #include "core/attractor/grid.h"
 
-#include "core/minmax.h"
+#include "core/base/minmax.h"
 
 enum {
     /* Up to this many columns, reading their points is quicker than the cache misses of a walk down the matrix. */

@@ -1,6 +1,6 @@
 #include "core/attractor/induced_tree.h"
 
-#include "core/minmax.h"
+#include "core/base/minmax.h"
 
 #include <stdlib.h>
 

@@ -1,6 +1,6 @@
 #include "core/attractor/locus.h"
 
-#include "core/minmax.h"
+#include "core/base/minmax.h"
 
 void locus_find(const struct phrase_index *index, struct comparer *comparer, struct probe probe, struct path *path) {
     patricia_descend(probe.backward ? &index->reversed : &index->suffixes, &probe, path);

@@ -1,6 +1,6 @@
 #include "core/attractor/patricia.h"
 
-#include "core/minmax.h"
+#include "core/base/minmax.h"
 #include "core/succinct/section_name.h"
 
 #include <stdlib.h>

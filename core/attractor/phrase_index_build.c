@@ -1,6 +1,6 @@
 #include "core/attractor/phrase_index.h"
+#include "core/base/minmax.h"
 #include "core/construct/lcp_scan.h"
-#include "core/minmax.h"
 
 #include <stdlib.h>
 

@@ -1,7 +1,7 @@
 #include "core/attractor/scanner.h"
 
 #include "core/attractor/locus.h"
-#include "core/minmax.h"
+#include "core/base/minmax.h"
 
 #include <stdlib.h>
 

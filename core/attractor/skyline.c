@@ -6,7 +6,7 @@
  */
 #include "core/attractor/skyline.h"
 
-#include "core/minmax.h"
+#include "core/base/minmax.h"
 
 enum {
     /* Each light node has at most half of its parent's leaves. */

@@ -1,6 +1,6 @@
 #include "core/attractor/statistics.h"
 
-#include "core/buffer.h"
+#include "core/base/buffer.h"
 
 #include <string.h>
 

@@ -1,7 +1,7 @@
 /* From matches, found in any order, to matching statistics and MEMs (Lemma 5 and Algorithm 2). */
 #pragma once
 
-#include "core/error.h"
+#include "core/base/error.h"
 
 #include <stddef.h>
 #include <stdint.h>

@@ -1,8 +1,8 @@
 /* Two small structures for the inside of a build. */
 #pragma once
 
-#include "core/construct/workers.h"
-#include "core/minmax.h"
+#include "core/base/minmax.h"
+#include "core/base/workers.h"
 #include "core/succinct/packed.h"
 
 /* A shared array is a packed one whose items are 4 to 7 whole bytes, so that threads can write them side by side. */

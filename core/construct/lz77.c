@@ -6,10 +6,10 @@
 #include "core/construct/lz77.h"
 
 #include "core/alphabet.h"
-#include "core/buffer.h"
+#include "core/base/buffer.h"
+#include "core/base/minmax.h"
+#include "core/base/workers.h"
 #include "core/construct/lcp_scan.h"
-#include "core/construct/workers.h"
-#include "core/minmax.h"
 
 #include <stdlib.h>
 

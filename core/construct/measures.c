@@ -1,7 +1,7 @@
 #include "core/construct/measures.h"
 
 #include "core/alphabet.h"
-#include "core/minmax.h"
+#include "core/base/minmax.h"
 
 #include <stdlib.h>
 

@@ -1,6 +1,6 @@
 #include "core/construct/run_stream.h"
 
-#include "core/construct/workers.h"
+#include "core/base/workers.h"
 
 #include <stdlib.h>
 

@@ -1,8 +1,8 @@
 /* Lets threads work out blocks of the suffix order apart, and hands their runs to the sink in order. */
 #pragma once
 
+#include "core/base/minmax.h"
 #include "core/construct/suffix_order.h"
-#include "core/minmax.h"
 
 enum {
     /** A block with more runs than this has to wait for its turn before it can go on. */

@@ -1,9 +1,9 @@
 #include "core/construct/suffix_order.h"
 
-#include "core/construct/prefix_free.h"
+#include "core/base/workers.h"
+#include "core/construct/pfp/prefix_free.h"
 #include "core/construct/run_stream.h"
 #include "core/construct/suffix_array.h"
-#include "core/construct/workers.h"
 
 #include <stdlib.h>
 
@@ -73,7 +73,7 @@ static struct choice choose(const struct text *text, const struct build_options 
     struct choice best = {
         .bytes = total * sizeof(uint16_t) + suffix_array_estimate(total) + run_stream_estimate(total, options->threads),
     };
-    for (unsigned level = 0; level < CENSUS_LEVELS && options->route != ROUTE_SUFFIX_ARRAY; level++) {
+    for (unsigned level = 0; level < SIZE_ESTIMATOR_LEVELS && options->route != ROUTE_SUFFIX_ARRAY; level++) {
         struct parse_plan plan = prefix_free_plan(text, level);
         uint64_t bytes = prefix_free_estimate(text, &plan, options->threads);
         if (bytes < best.bytes || (options->route == ROUTE_PREFIX_FREE && !best.prefix_free && bytes != UINT64_MAX)) {

@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "core/cpu.h"
+#include "core/base/cpu.h"
 #include "core/succinct/packed.h"
 
 #ifdef __x86_64__

@@ -1,6 +1,6 @@
 #include "core/succinct/elias_fano.h"
 
-#include "core/minmax.h"
+#include "core/base/minmax.h"
 #include "core/succinct/section_name.h"
 
 enum {

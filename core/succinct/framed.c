@@ -1,6 +1,6 @@
 #include "core/succinct/framed.h"
 
-#include "core/minmax.h"
+#include "core/base/minmax.h"
 
 /** Halve a long search by a frame that lies wholly within it, whose least item is its first. False if it is short. */
 static bool narrow_by_frame(const struct framed *array, uint64_t value, struct framed_search *search) {

@@ -1,7 +1,7 @@
 /* How far two stretches of packed arrays of one width agree, a word at a time. Both must have `limit` items to give. */
 #pragma once
 
-#include "core/minmax.h"
+#include "core/base/minmax.h"
 #include "core/succinct/packed.h"
 
 /** The bits that differ among `count` items from each place, which must fit in PACKED_MAX_WIDTH bits. */

@@ -1,8 +1,8 @@
-#include "core/buffer.h"
-#include "core/construct/census.h"
+#include "core/base/buffer.h"
+#include "core/base/minmax.h"
+#include "core/base/workers.h"
+#include "core/construct/pfp/size_estimate.h"
 #include "core/construct/suffix_order.h"
-#include "core/construct/workers.h"
-#include "core/minmax.h"
 #include "core/suffixient/set.h"
 #include "core/suffixient/suffixient.h"
 
@@ -204,7 +204,7 @@ bool suffixient_build(const struct text *text, const struct build_options *optio
  * samples for every three of their symbols, larger alphabets nearly one for each, and repetitive text fewer.
  */
 uint64_t suffixient_estimate(const struct text *text, const struct build_options *options) {
-    uint64_t contexts = min_u64(text_total(&text->shape), census_forecast(text->census, 0).symbols);
+    uint64_t contexts = min_u64(text_total(&text->shape), size_estimator_predict(text->size_estimator, 0).symbols);
     uint64_t samples = text->shape.alphabet == ALPHABET_DNA ? contexts / 4 * 3 : contexts;
     uint64_t laid_out = samples * (bits_for(text_total(&text->shape)) + KEY_BITS + FOLLOW_BITS + 12) / 8;
     uint64_t origins = min_u64(text->novelty.phrases, text->novelty.novel_symbols) * sizeof(struct origin);

@@ -1,6 +1,6 @@
 #include "core/suffixient/compare.h"
 
-#include "core/minmax.h"
+#include "core/base/minmax.h"
 #include "core/text/rlz_match.h"
 
 /* A comparison that gets this far is worth remembering. */

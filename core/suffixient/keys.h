@@ -1,7 +1,7 @@
 /* Searching the keys of a bucket, a cache line at a time and with no branch. */
 #pragma once
 
-#include "core/cpu.h"
+#include "core/base/cpu.h"
 
 #include <stdbool.h>
 #include <stdint.h>

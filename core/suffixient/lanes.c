@@ -14,8 +14,8 @@
  */
 #include "core/suffixient/lanes.h"
 
-#include "core/buffer.h"
-#include "core/minmax.h"
+#include "core/base/buffer.h"
+#include "core/base/minmax.h"
 
 enum {
     /* How far a match's start moves between two steerings, which bounds the MEMs found meanwhile. */

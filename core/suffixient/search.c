@@ -1,7 +1,7 @@
 /* A batch on its way into the lanes and out again: packing its letters, and turning places into positions. */
-#include "core/buffer.h"
+#include "core/base/buffer.h"
+#include "core/base/minmax.h"
 #include "core/letters.h"
-#include "core/minmax.h"
 #include "core/succinct/bits_equal.h"
 #include "core/suffixient/lanes.h"
 

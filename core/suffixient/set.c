@@ -5,9 +5,9 @@
  */
 #include "core/suffixient/set.h"
 
-#include "core/buffer.h"
+#include "core/base/buffer.h"
+#include "core/base/minmax.h"
 #include "core/construct/suffix_order.h"
-#include "core/minmax.h"
 
 #include <stdlib.h>
 

@@ -7,7 +7,7 @@
  *
  * All of it is compiled once for each alphabet and processor level.
  */
-#include "core/minmax.h"
+#include "core/base/minmax.h"
 #include "core/suffixient/keys.h"
 #include "core/suffixient/lanes.h"
 #include "core/text/rlz_match.h"

@@ -3,9 +3,9 @@
  * then visited from right to left. Pointers only lead left, so when a block's turn comes it is known whether any leads
  * into it, and it is marked only if it has to be (the pruning of Belazzougui et al., "Block Trees").
  */
+#include "core/base/minmax.h"
+#include "core/base/workers.h"
 #include "core/construct/lcp_scan.h"
-#include "core/construct/workers.h"
-#include "core/minmax.h"
 #include "core/text/block_tree.h"
 
 #include <stdlib.h>

@@ -1,6 +1,6 @@
 #include "core/text/rlz.h"
 
-#include "core/minmax.h"
+#include "core/base/minmax.h"
 
 static const char REFERENCE[] = "rlz.reference";
 static const char STARTS[] = "rlz.starts";

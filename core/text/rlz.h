@@ -8,7 +8,7 @@
  */
 #pragma once
 
-#include "core/cpu.h"
+#include "core/base/cpu.h"
 #include "core/succinct/packed.h"
 #include "core/text/text.h"
 

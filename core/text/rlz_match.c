@@ -1,6 +1,6 @@
 #include "core/text/rlz_match.h"
 
-#include "core/minmax.h"
+#include "core/base/minmax.h"
 
 /* The text ends with a BREAK, which stops the loop. */
 ALWAYS_INLINE struct rlz_match forward(enum cpu_level level, unsigned bits, const struct rlz *rlz, uint64_t from,

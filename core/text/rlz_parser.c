@@ -8,8 +8,8 @@
  */
 #include "core/text/rlz_parser.h"
 
-#include "core/buffer.h"
-#include "core/minmax.h"
+#include "core/base/buffer.h"
+#include "core/base/minmax.h"
 
 #include <stdlib.h>
 

@@ -1,6 +1,6 @@
 #include "core/text/text.h"
 
-#include "core/minmax.h"
+#include "core/base/minmax.h"
 #include "core/text/rlz.h"
 
 static uint16_t complement(uint16_t symbol) {

@@ -34,7 +34,7 @@ struct text_novelty {
 struct text {
     struct text_shape shape;
     struct text_novelty novelty;
-    const struct census *census;
+    const struct size_estimator *size_estimator;
     const struct rlz *rlz;
 };
 

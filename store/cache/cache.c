@@ -8,7 +8,7 @@
  */
 #include "store/cache/cache.h"
 
-#include "core/minmax.h"
+#include "core/base/minmax.h"
 #include "store/system/files.h"
 #include "store/system/numbers.h"
 

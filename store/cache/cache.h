@@ -5,7 +5,7 @@
  */
 #pragma once
 
-#include "core/buffer.h"
+#include "core/base/buffer.h"
 
 struct cache;
 struct cache_entry;

@@ -1,6 +1,6 @@
 #include "store/cache/spool.h"
 
-#include "core/minmax.h"
+#include "core/base/minmax.h"
 
 #include <pthread.h>
 #include <stdatomic.h>

@@ -1,5 +1,5 @@
-#include "core/construct/workers.h"
-#include "store/index/headers.h"
+#include "core/base/workers.h"
+#include "store/index/format/headers.h"
 #include "store/index/loaded.h"
 
 #include <stdlib.h>

@@ -4,8 +4,8 @@
  */
 #pragma once
 
-#include "store/index/catalog.h"
 #include "store/index/info.h"
+#include "store/index/records/catalog.h"
 
 struct index;
 

@@ -1,6 +1,6 @@
 #include "store/index/info.h"
 
-#include "core/minmax.h"
+#include "core/base/minmax.h"
 #include "store/index/shards.h"
 
 #include <errno.h>

@@ -1,7 +1,7 @@
 /* What an index file, or a directory of shards, says of itself. Reading it touches no large section. */
 #pragma once
 
-#include "core/buffer.h"
+#include "core/base/buffer.h"
 #include "core/engine.h"
 
 #include <time.h>

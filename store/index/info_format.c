@@ -1,6 +1,6 @@
 /* An index's description as text, as JSON and as single values, all from one table of keys. */
 #include "store/index/info.h"
-#include "store/input/encoding.h"
+#include "store/input/stream/encoding.h"
 #include "store/system/numbers.h"
 
 #include <errno.h>

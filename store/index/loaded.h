@@ -1,9 +1,9 @@
 /* What an open index is made of, for the files of this directory alone. */
 #pragma once
 
+#include "store/index/format/text_map.h"
 #include "store/index/index.h"
 #include "store/index/shards.h"
-#include "store/index/text_map.h"
 
 /** Zeroed, it is empty. */
 struct shard {

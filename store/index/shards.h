@@ -1,7 +1,7 @@
 /* The files that make up an index: the one that its path names, or those in that directory. */
 #pragma once
 
-#include "store/index/manifest.h"
+#include "store/index/format/manifest.h"
 
 #define INDEX_SUFFIX ".msx"
 

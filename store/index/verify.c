@@ -1,4 +1,4 @@
-#include "core/minmax.h"
+#include "core/base/minmax.h"
 #include "store/index/loaded.h"
 
 #include <errno.h>

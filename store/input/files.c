@@ -1,7 +1,7 @@
 #include "store/input/files.h"
 
-#include "store/input/encoding.h"
 #include "store/input/reader.h"
+#include "store/input/stream/encoding.h"
 
 #include <dirent.h>
 #include <errno.h>

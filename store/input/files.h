@@ -1,7 +1,7 @@
 /* The files that a command's arguments stand for, in an order that is the same on every machine. */
 #pragma once
 
-#include "core/error.h"
+#include "core/base/error.h"
 
 #include <stddef.h>
 

@@ -1,10 +1,10 @@
 /* Stacks the layers, and puts the source's name on what they say. */
 #include "store/input/reader.h"
 
-#include "core/minmax.h"
-#include "store/input/decompress.h"
-#include "store/input/detect.h"
+#include "core/base/minmax.h"
+#include "store/input/detect/format.h"
 #include "store/input/files.h"
+#include "store/input/stream/decompress.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -85,7 +85,7 @@ static struct reader *reader_open(const struct source *source, uint64_t max_size
     bool is_stdin = source->kind == SOURCE_PATH && strcmp(source->name, "-") == 0;
     reader->name = is_stdin ? "standard input" : source->name;
     reader->parser = (struct parser){.line = 1, .line_start = true, .record = {.name = "", .description = ""}};
-    if (!origin_open(&reader->origin, source, error)) {
+    if (!file_stream_open(&reader->origin, source, error)) {
         return abandon(reader, error);
     }
     reader->origin.cancel = cancel;

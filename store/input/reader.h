@@ -12,7 +12,7 @@
 
 #include "core/alphabet.h"
 #include "store/input/record_batch.h"
-#include "store/input/source.h"
+#include "store/input/stream/source.h"
 
 #include <stdatomic.h>
 

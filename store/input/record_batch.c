@@ -1,6 +1,6 @@
 #include "store/input/record_batch.h"
 
-#include "store/input/chunks.h"
+#include "store/input/stream/chunks.h"
 
 #include <stdlib.h>
 #include <string.h>

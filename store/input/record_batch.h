@@ -1,10 +1,10 @@
 /* Many records in a few arrays, as the reader gives them. */
 #pragma once
 
-#include "core/buffer.h"
+#include "core/base/buffer.h"
 #include "core/mems.h"
 
-/** Part of a batch that has its room, but still lies in a chunk (store/input/chunks.h). */
+/** Part of a batch that has its room, but still lies in a chunk (store/input/stream/chunks.h). */
 struct loan {
     struct chunk *chunk;
     /** The chunk's letters, and where they belong. */

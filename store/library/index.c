@@ -1,5 +1,5 @@
 /* Building, opening and reading an index. Options are words, not a struct, so that new ones break no program. */
-#include "store/index/build.h"
+#include "store/index/build/build.h"
 #include "store/library/private.h"
 #include "store/system/numbers.h"
 #include "store/system/resources.h"

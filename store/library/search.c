@@ -1,5 +1,5 @@
 /* Patterns are batched, and long ones cut, as store/query does it, so the library names the same occurrences. */
-#include "core/minmax.h"
+#include "core/base/minmax.h"
 #include "store/library/private.h"
 #include "store/query/place.h"
 #include "store/query/stitch.h"

@@ -1,6 +1,6 @@
 #include "store/query/backlog.h"
 
-#include "core/minmax.h"
+#include "core/base/minmax.h"
 #include "store/system/files.h"
 
 #include <errno.h>

@@ -1,7 +1,7 @@
 /* Letters that were read ahead of their search: the first few MB in memory, the rest in an unlinked file. */
 #pragma once
 
-#include "core/buffer.h"
+#include "core/base/buffer.h"
 
 /** Zeroed, it is empty. */
 struct backlog {

@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "core/buffer.h"
+#include "core/base/buffer.h"
 #include "core/mems.h"
 
 enum {

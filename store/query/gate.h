@@ -1,7 +1,7 @@
 /* A gate lets threads through one at a time, in the order of their tickets, which count from 0. */
 #pragma once
 
-#include "core/error.h"
+#include "core/base/error.h"
 
 #include <pthread.h>
 #include <stdatomic.h>

@@ -1,1 +1,3 @@
-store_sources += files('backlog.c', 'block.c', 'feed.c', 'gate.c', 'outbox.c', 'query.c', 'stitch.c', 'worker.c')
+store_sources += files(
+  'backlog.c', 'block.c', 'gate.c', 'jobs.c', 'ordered_output.c', 'pipeline.c', 'stitch.c', 'worker.c',
+)

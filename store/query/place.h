@@ -1,7 +1,7 @@
 #pragma once
 
 #include "core/mems.h"
-#include "store/index/catalog.h"
+#include "store/index/records/catalog.h"
 
 /** Where a MEM lies in the text. */
 struct place {

@@ -1,7 +1,7 @@
 /* All the memory that one thread of a query uses. A pool lends workers out, so a small query allocates next to none. */
 #pragma once
 
-#include "store/query/feed.h"
+#include "store/query/jobs.h"
 
 struct worker {
     const struct index *index;

@@ -1,7 +1,7 @@
 /* Numbers as users write and read them. A failure is EINVAL, and its message quotes the text. */
 #pragma once
 
-#include "core/error.h"
+#include "core/base/error.h"
 
 #include <stdint.h>
 

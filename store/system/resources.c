@@ -1,6 +1,6 @@
 #include "store/system/resources.h"
 
-#include "core/minmax.h"
+#include "core/base/minmax.h"
 #include "store/system/numbers.h"
 
 #include <limits.h>

@@ -4,7 +4,7 @@
  */
 #include "store/views/figure.h"
 
-#include "core/minmax.h"
+#include "core/base/minmax.h"
 
 #include <inttypes.h>
 #include <math.h>

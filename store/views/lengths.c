@@ -4,7 +4,7 @@
  * MS counts down within a MEM, so `ms` formats almost no numbers: below 1000 it copies from a table, and above it puts
  * the same thousands before each entry of another.
  */
-#include "core/minmax.h"
+#include "core/base/minmax.h"
 #include "store/views/printer.h"
 #include "store/views/slope.h"
 

@@ -1,7 +1,7 @@
 /* Bins all patterns end to end, and keeps apart the few with the most novel letters. */
 #include "store/views/plot.h"
 
-#include "core/minmax.h"
+#include "core/base/minmax.h"
 #include "store/views/figure.h"
 
 #include <math.h>

@@ -1,6 +1,6 @@
 #include "store/views/stream.h"
 
-#include "core/minmax.h"
+#include "core/base/minmax.h"
 #include "store/views/plot.h"
 
 #include <stdlib.h>

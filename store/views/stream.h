@@ -1,7 +1,7 @@
 /* One view of one or more queries, written out as they are searched. */
 #pragma once
 
-#include "store/query/query.h"
+#include "store/query/pipeline.h"
 #include "store/views/view.h"
 
 /** Takes all of the next bytes. Calls never overlap, but they come from any of the query's threads. */

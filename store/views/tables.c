@@ -1,5 +1,5 @@
 /* The views that are tab-separated rows: mems.bed, mems.paf, gaps.bed, summary.tsv and ms.bedgraph. */
-#include "core/minmax.h"
+#include "core/base/minmax.h"
 #include "store/views/printer.h"
 #include "store/views/slope.h"
 

@@ -1,6 +1,6 @@
 #include "store/views/track.h"
 
-#include "core/minmax.h"
+#include "core/base/minmax.h"
 
 #include <string.h>
 

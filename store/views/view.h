@@ -14,7 +14,7 @@
 #pragma once
 
 #include "core/engine.h"
-#include "store/index/catalog.h"
+#include "store/index/records/catalog.h"
 #include "store/query/block.h"
 
 enum view_id {

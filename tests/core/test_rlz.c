@@ -1,4 +1,4 @@
-#include "core/minmax.h"
+#include "core/base/minmax.h"
 #include "core/text/rlz_parser.h"
 #include "tests/random.h"
 #include "tests/texts.h"

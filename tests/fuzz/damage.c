@@ -1,6 +1,6 @@
 #include "tests/fuzz/damage.h"
 
-#include "core/minmax.h"
+#include "core/base/minmax.h"
 #include "tests/fuzz/fuzz.h"
 
 #include <string.h>

@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "store/index/container.h"
+#include "store/index/format/container.h"
 
 enum damage {
     /** Edit the file's bytes, as a failing disk would. */

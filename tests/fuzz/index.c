@@ -3,10 +3,10 @@
  * damage, and the rest are edits. With stale checksums the answers must be the sound index's or an error. With valid
  * ones they may be anything, but there must be no crash and no hang.
  */
-#include "core/minmax.h"
-#include "store/index/build.h"
-#include "store/index/fasta.h"
-#include "store/query/query.h"
+#include "core/base/minmax.h"
+#include "store/index/build/build.h"
+#include "store/index/records/fasta.h"
+#include "store/query/pipeline.h"
 #include "store/views/view.h"
 #include "tests/fuzz/damage.h"
 #include "tests/fuzz/fuzz.h"

@@ -1,5 +1,5 @@
 /* The mount's options as path components, against a model that knows them by their printed form. */
-#include "fs/path_options.h"
+#include "fs/tree/path_options.h"
 #include "tests/fuzz/fuzz.h"
 
 #include <string.h>

@@ -6,7 +6,7 @@
 #include "tests/fuzz/fuzz.h"
 #include "tests/store/input/transcript.h"
 
-#include "store/input/codec.h"
+#include "store/input/stream/codec.h"
 
 #include <errno.h>
 #include <stdlib.h>

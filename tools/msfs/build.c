@@ -1,4 +1,4 @@
-#include "store/index/build.h"
+#include "store/index/build/build.h"
 #include "tools/msfs/command.h"
 #include "tools/msfs/progress_line.h"
 

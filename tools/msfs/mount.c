@@ -1,4 +1,4 @@
-#include "fs/daemon.h"
+#include "fs/daemon/daemon.h"
 #include "tools/msfs/command.h"
 
 #include <dirent.h>

@@ -1,7 +1,7 @@
 /* One line on standard error with the phase, a bar and the time left, redrawn in place. Only on a terminal. */
 #pragma once
 
-#include "core/progress.h"
+#include "core/base/progress.h"
 
 #include <stdbool.h>
 

@@ -1,6 +1,6 @@
 #include "tools/msfs/suggest.h"
 
-#include "core/minmax.h"
+#include "core/base/minmax.h"
 
 #include <ctype.h>
 #include <string.h>

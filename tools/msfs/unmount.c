@@ -1,4 +1,4 @@
-#include "fs/mountpoint.h"
+#include "fs/daemon/mountpoint.h"
 #include "tools/msfs/command.h"
 
 #include <stdlib.h>

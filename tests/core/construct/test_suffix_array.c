@@ -1,5 +1,5 @@
 #include "core/alphabet.h"
-#include "core/construct/integer_sort.h"
+#include "core/construct/pfp/integer_sort.h"
 #include "core/construct/suffix_array.h"
 #include "tests/random.h"
 #include "tests/unit.h"

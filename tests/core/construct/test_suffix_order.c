@@ -1,5 +1,5 @@
-#include "core/buffer.h"
-#include "core/construct/prefix_free.h"
+#include "core/base/buffer.h"
+#include "core/construct/pfp/prefix_free.h"
 #include "core/text/rlz_parser.h"
 #include "tests/random.h"
 #include "tests/texts.h"
@@ -13,7 +13,7 @@ struct fixture {
     struct text text;
     struct rlz rlz;
     struct sections sections;
-    struct census *census;
+    struct size_estimator *size_estimator;
     struct oracle oracle;
 };
 
@@ -27,19 +27,20 @@ struct runs {
 static void set_up(struct fixture *fixture, enum alphabet alphabet, bool both_strands, struct string letters,
                    size_t record_length) {
     struct error error;
-    *fixture = (struct fixture){.census = census_new(alphabet, both_strands, &error)};
+    *fixture = (struct fixture){.size_estimator = size_estimator_new(alphabet, both_strands, &error)};
     struct rlz_parser *parser = rlz_parser_new(alphabet, &error);
     size_t count = (letters.length + record_length - 1) / record_length;
     struct string *records = calloc(count + 1, sizeof *records);
-    assert_true(fixture->census && parser && records);
+    assert_true(fixture->size_estimator && parser && records);
     for (size_t i = 0; i < count; i++) {
         size_t left = letters.length - i * record_length;
         records[i] = (struct string){letters.letters + i * record_length, left < record_length ? left : record_length};
         assert_true(rlz_parser_append(parser, records[i].letters, records[i].length, &error));
         assert_true(rlz_parser_break(parser, &error));
-        census_append(fixture->census, records[i].letters, records[i].length / 2);
-        census_append(fixture->census, records[i].letters + records[i].length / 2, (records[i].length + 1) / 2);
-        census_break(fixture->census);
+        size_estimator_append(fixture->size_estimator, records[i].letters, records[i].length / 2);
+        size_estimator_append(fixture->size_estimator, records[i].letters + records[i].length / 2,
+                              (records[i].length + 1) / 2);
+        size_estimator_break(fixture->size_estimator);
     }
     fixture->oracle = oracle_new(alphabet, both_strands, records, count);
     assert_true(rlz_parser_finish(parser, &fixture->sections, &fixture->rlz, &error));
@@ -47,7 +48,7 @@ static void set_up(struct fixture *fixture, enum alphabet alphabet, bool both_st
         .shape = fixture->oracle.shape,
         .novelty = rlz_parser_novelty(parser),
         .rlz = &fixture->rlz,
-        .census = fixture->census,
+        .size_estimator = fixture->size_estimator,
     };
     rlz_parser_free(parser);
     free(records);
@@ -65,7 +66,7 @@ static void set_up_generated(struct fixture *fixture, uint64_t seed, enum text_k
 
 static void tear_down(struct fixture *fixture) {
     sections_free(&fixture->sections);
-    census_free(fixture->census);
+    size_estimator_free(fixture->size_estimator);
     oracle_free(&fixture->oracle);
 }
 
@@ -278,8 +279,8 @@ static void an_error_from_the_sink_ends_the_stream(void **state) {
     tear_down(&fixture);
 }
 
-static void assert_census_foretells(struct fixture *fixture) {
-    for (unsigned level = 0; level < CENSUS_LEVELS; level++) {
+static void assert_size_estimator_foretells(struct fixture *fixture) {
+    for (unsigned level = 0; level < SIZE_ESTIMATOR_LEVELS; level++) {
         struct parse_plan plan = prefix_free_plan(&fixture->text, level);
         struct build_options options = {.threads = 1};
         struct parse parse;
@@ -288,11 +289,11 @@ static void assert_census_foretells(struct fixture *fixture) {
         assert_true(abridged_init(&abridged, &fixture->text, &error));
         assert_true(parse_text(&parse, &abridged, &plan, &options, &error));
         abridged_free(&abridged);
-        struct forecast forecast = census_forecast(fixture->census, level);
+        struct size_estimate predicted = size_estimator_predict(fixture->size_estimator, level);
         uint64_t symbols = parse.starts[parse.distinct];
-        assert_int_equal(forecast.phrases, parse.length);
-        assert_in_range(forecast.symbols, symbols * 9 / 10, symbols * 11 / 10);
-        assert_in_range(forecast.distinct, parse.distinct * 8 / 10, parse.distinct * 12 / 10);
+        assert_int_equal(predicted.phrases, parse.length);
+        assert_in_range(predicted.symbols, symbols * 9 / 10, symbols * 11 / 10);
+        assert_in_range(predicted.distinct, parse.distinct * 8 / 10, parse.distinct * 12 / 10);
         parse_free(&parse);
     }
     tear_down(fixture);
@@ -314,22 +315,22 @@ static struct string related_records(uint8_t *letters, size_t length) {
     return (struct string){letters, length};
 }
 
-static void the_census_foretells_the_parse(void **state) {
+static void the_size_estimator_foretells_the_parse(void **state) {
     (void)state;
     static uint8_t letters[2000000];
     struct fixture fixture;
     for (int both_strands = 0; both_strands < 2; both_strands++) {
         set_up(&fixture, ALPHABET_DNA, both_strands, related_records(letters, sizeof letters), sizeof letters / 40);
-        assert_census_foretells(&fixture);
+        assert_size_estimator_foretells(&fixture);
     }
     set_up_generated(&fixture, 1, TEXT_RANDOM, ALPHABET_PROTEIN, 300000, 5);
-    assert_census_foretells(&fixture);
+    assert_size_estimator_foretells(&fixture);
     set_up_generated(&fixture, 1, TEXT_RANDOM, ALPHABET_BYTES, 300000, 100000);
-    assert_census_foretells(&fixture);
+    assert_size_estimator_foretells(&fixture);
     memset(letters + 100000, 'A', sizeof letters - 100000);
     set_up(&fixture, ALPHABET_DNA, true, (struct string){letters, sizeof letters}, sizeof letters);
-    assert_true(census_forecast(fixture.census, 0).symbols < sizeof letters / 5);
-    assert_census_foretells(&fixture);
+    assert_true(size_estimator_predict(fixture.size_estimator, 0).symbols < sizeof letters / 5);
+    assert_size_estimator_foretells(&fixture);
 }
 
 static uint64_t estimate(const struct fixture *fixture, enum route route) {
@@ -356,7 +357,7 @@ int main(void) {
         cmocka_unit_test(abridging_periodic_stretches_changes_no_run),
         cmocka_unit_test(an_empty_text_has_no_runs),
         cmocka_unit_test(an_error_from_the_sink_ends_the_stream),
-        cmocka_unit_test(the_census_foretells_the_parse),
+        cmocka_unit_test(the_size_estimator_foretells_the_parse),
         cmocka_unit_test(the_cheaper_route_parses_only_text_that_repeats),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

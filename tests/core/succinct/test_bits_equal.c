@@ -1,4 +1,4 @@
-#include "core/minmax.h"
+#include "core/base/minmax.h"
 #include "core/succinct/bits_equal.h"
 #include "tests/random.h"
 #include "tests/unit.h"

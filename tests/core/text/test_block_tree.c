@@ -1,6 +1,6 @@
 #include "tests/core/attractor/sample.h"
 
-#include "core/minmax.h"
+#include "core/base/minmax.h"
 
 static void every_stretch_comes_back(void **state) {
     (void)state;

@@ -1,4 +1,4 @@
-#include "core/minmax.h"
+#include "core/base/minmax.h"
 #include "store/cache/spool.h"
 #include "tests/random.h"
 #include "tests/unit.h"

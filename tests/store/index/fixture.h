@@ -1,8 +1,8 @@
 /* Files and indexes in a directory of the test's own. Each of these fails the test on an error. */
 #pragma once
 
-#include "store/index/build.h"
-#include "store/index/container.h"
+#include "store/index/build/build.h"
+#include "store/index/format/container.h"
 #include "store/index/index.h"
 #include "tests/unit.h"
 

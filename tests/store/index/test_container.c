@@ -1,6 +1,6 @@
-#include "core/construct/workers.h"
-#include "store/index/fields.h"
-#include "store/index/locator.h"
+#include "core/base/workers.h"
+#include "store/index/format/fields.h"
+#include "store/index/format/locator.h"
 #include "tests/random.h"
 #include "tests/store/index/fixture.h"
 

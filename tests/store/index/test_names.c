@@ -1,4 +1,4 @@
-#include "store/index/region.h"
+#include "store/index/records/region.h"
 #include "tests/store/index/fixture.h"
 
 #include <string.h>

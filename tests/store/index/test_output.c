@@ -1,5 +1,5 @@
 /* Replacing an index, with a fault at each step. The linker sends rename, renameat2 and remove through this file. */
-#include "store/index/output.h"
+#include "store/index/build/output.h"
 #include "tests/store/index/fixture.h"
 
 #include <errno.h>

@@ -1,6 +1,6 @@
 /* Seeded collections, cut into shards at random: their text, their FASTA and their MEMs against the oracle's. */
-#include "core/minmax.h"
-#include "store/index/fasta.h"
+#include "core/base/minmax.h"
+#include "store/index/records/fasta.h"
 #include "store/index/searcher.h"
 #include "tests/random.h"
 #include "tests/store/index/fixture.h"

@@ -1,4 +1,4 @@
-#include "store/input/scan.h"
+#include "store/input/fastx/scan.h"
 #include "tests/random.h"
 #include "tests/store/input/expect.h"
 

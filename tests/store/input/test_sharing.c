@@ -1,6 +1,6 @@
 /* A shared reader gives the batches, errors and warnings of one that is not, whatever the file and its chunks. */
-#include "core/minmax.h"
-#include "store/input/bgzf.h"
+#include "core/base/minmax.h"
+#include "store/input/stream/bgzf.h"
 #include "tests/random.h"
 #include "tests/store/input/expect.h"
 

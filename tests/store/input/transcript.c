@@ -1,6 +1,6 @@
 #include "tests/store/input/transcript.h"
 
-#include "core/minmax.h"
+#include "core/base/minmax.h"
 
 #include <inttypes.h>
 #include <pthread.h>

@@ -1,6 +1,6 @@
 #include "tests/store/query/collection.h"
 
-#include "store/index/build.h"
+#include "store/index/build/build.h"
 #include "tests/unit.h"
 
 #include <stdio.h>

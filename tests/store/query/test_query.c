@@ -1,7 +1,7 @@
 /* How the pipeline starts, stops and fails. Its answers are tested with the views. */
-#include "core/minmax.h"
+#include "core/base/minmax.h"
 #include "store/query/backlog.h"
-#include "store/query/outbox.h"
+#include "store/query/ordered_output.h"
 #include "tests/random.h"
 #include "tests/store/query/collection.h"
 #include "tests/unit.h"
@@ -228,21 +228,21 @@ static bool gather_parcel(void *context, const struct parcel *parcel, struct err
 /* One thread would hang if an early parcel waited. */
 static void early_parcels_are_left_and_delivered_in_order(void **state) {
     (void)state;
-    struct outbox outbox;
+    struct ordered_output ordered_output;
     struct error error;
     struct buffer delivered = {0};
     struct parcel parcel = {0};
     const uint64_t tickets[] = {2, 1, 0, 4, 3, 7, 5, 8, 6};
     const size_t counts[] = {0, 0, 3, 3, 5, 5, 6, 6, 9};
-    assert_true(outbox_init(&outbox, 3, gather_parcel, &delivered, &error));
+    assert_true(ordered_output_init(&ordered_output, 3, gather_parcel, &delivered, &error));
     for (size_t i = 0; i < sizeof tickets / sizeof *tickets; i++) {
         parcel.bytes.size = 0;
         append(&parcel.bytes, "%d", (int)tickets[i]);
-        assert_true(outbox_post(&outbox, tickets[i], &parcel, &error));
+        assert_true(ordered_output_post(&ordered_output, tickets[i], &parcel, &error));
         assert_int_equal(delivered.size, counts[i]);
     }
     assert_memory_equal(delivered.data, "012345678", 9);
-    outbox_destroy(&outbox);
+    ordered_output_destroy(&ordered_output);
     buffer_free(&parcel.bytes);
     buffer_free(&delivered);
 }

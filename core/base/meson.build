@@ -1,0 +1,1 @@
+core_sources += files('buffer.c', 'cpu.c', 'error.c', 'workers.c')

@@ -1,0 +1,39 @@
+/* Two ways to sort the dictionary's tails (core/construct/pfp/sweep.h) and stream the runs that they make. */
+#pragma once
+
+#include "core/construct/arrays.h"
+#include "core/construct/pfp/parse_order.h"
+#include "core/construct/run_stream.h"
+
+struct tail_job {
+    const struct text_shape *shape;
+    const struct build_options *options;
+    suffix_run_sink *sink;
+    void *context;
+    struct parse parse;
+    /** Where phrases start in the dictionary. */
+    struct marks *heads;
+    /** Either way builds this, once it knows the phrases' order. */
+    struct parse_order order;
+    /** The first of the order, which no tail stands for. */
+    struct suffix_run empty_prefix;
+};
+
+/** Through the dictionary's suffix array: any alphabet, in near-linear time whatever the phrases. */
+bool phrase_suffixes_stream_by_suffix_array(struct tail_job *job, struct error *error);
+
+/**
+ * In buckets, which threads sort as their turn comes: under half the memory, but only for DNA whose phrases are not too
+ * long or too much alike. If this one is unfit, it sets *declined and leaves the job as it was.
+ */
+bool phrase_suffixes_stream_by_buckets(struct tail_job *job, bool *declined, struct error *error);
+
+/** The peak bytes of each way, with those of the job's parse and order. */
+uint64_t phrase_suffixes_suffix_array_estimate(const struct size_estimate *predicted, const struct text_shape *shape);
+uint64_t phrase_suffixes_buckets_estimate(const struct size_estimate *predicted, const struct text_shape *shape,
+                                          unsigned threads);
+
+/** The most that the phrase around a dictionary symbol may have in it, on average, for buckets to be used. */
+enum {
+    PHRASE_SUFFIX_LONGEST_TYPICAL = 1 << 13
+};

@@ -1,0 +1,154 @@
+/* The phrases need no separators: two different tails differ before either ends. */
+#include "core/construct/pfp/phrase_suffixes.h"
+#include "core/construct/pfp/sweep.h"
+#include "core/construct/suffix_array.h"
+
+#include <stdlib.h>
+
+enum {
+    BLOCK = 1 << 15,
+    /** How many suffixes have their cache misses in flight together. */
+    BATCH = 128,
+};
+
+struct tables {
+    const struct tail_job *job;
+    struct suffix_array dictionary;
+};
+
+struct tail {
+    const struct phrase *phrase;
+    /** The symbols before the closing trigger. */
+    uint64_t lead;
+};
+
+/** The phrase in which a dictionary suffix starts, or NULL if it starts with it. */
+static inline const struct phrase *phrase_around(const struct tables *tables, uint64_t start) {
+    return marks_has(tables->job->heads, start)
+               ? NULL
+               : &tables->job->order.phrases[marks_before(tables->job->heads, start) - 1];
+}
+
+static inline bool is_tail(const struct phrase *phrase, uint64_t start) {
+    return phrase && start <= phrase->trigger;
+}
+
+/** `common` is what they have in common as suffixes of the dictionary, in which a closing BREAK does not count. */
+static inline bool same_tail(const struct tail *a, const struct tail *b, uint64_t common) {
+    unsigned overlap = b->phrase->overlap;
+    return common >= b->lead + (overlap > 1 ? overlap : 0) && a->phrase && a->lead == b->lead &&
+           a->phrase->overlap == overlap;
+}
+
+/** Its phrase is NULL if the suffix of this rank is not a tail. */
+static struct tail tail_at(const struct tables *tables, uint64_t rank) {
+    uint64_t start = packed_get(&tables->dictionary.starts, rank);
+    const struct phrase *phrase = phrase_around(tables, start);
+    return is_tail(phrase, start) ? (struct tail){phrase, phrase->trigger - start} : (struct tail){0};
+}
+
+/** Find the last tail before `rank`, and return what it has in common with the suffix just before `rank`. */
+static uint64_t look_back(const struct tables *tables, uint64_t rank, struct tail *tail) {
+    uint64_t common = UINT64_MAX;
+    while (rank-- > 0 && !(*tail = tail_at(tables, rank)).phrase) {
+        common = min_u64(common, suffix_array_lcp(&tables->dictionary, rank));
+    }
+    return common;
+}
+
+static void fetch_batch(const struct tables *tables, uint64_t rank, size_t count, uint64_t *starts,
+                        const struct phrase **phrases) {
+    for (size_t i = 0; i < count; i++) {
+        starts[i] = packed_get(&tables->dictionary.starts, rank + i);
+        marks_prefetch(tables->job->heads, starts[i]);
+    }
+    for (size_t i = 0; i < count; i++) {
+        packed_prefetch(&tables->dictionary.common, starts[i]);
+        __builtin_prefetch(&tables->job->parse.symbols[starts[i]]);
+        phrases[i] = phrase_around(tables, starts[i]);
+        phrase_prefetch(phrases[i] ? phrases[i] : tables->job->order.phrases);
+    }
+}
+
+/** Sweep the groups that begin in [rank, end), wherever they end. */
+static bool sweep_groups(const struct tables *tables, struct sweep *sweep, uint64_t rank, uint64_t end,
+                         struct error *error) {
+    const uint16_t *symbols = tables->job->parse.symbols;
+    uint64_t size = tables->dictionary.starts.count;
+    struct tail previous = {0};
+    uint64_t common = look_back(tables, rank, &previous);
+    bool begun = false;
+    while (rank < size && (rank < end || begun)) {
+        uint64_t starts[BATCH];
+        const struct phrase *phrases[BATCH];
+        size_t count = min_u64(BATCH, size - rank);
+        fetch_batch(tables, rank, count, starts, phrases);
+        for (size_t i = 0; i < count; i++, rank++) {
+            common = min_u64(common, packed_get(&tables->dictionary.common, starts[i]));
+            if (!is_tail(phrases[i], starts[i])) {
+                continue;
+            }
+            struct tail tail = {phrases[i], phrases[i]->trigger - starts[i]};
+            bool begins = !same_tail(&previous, &tail, common);
+            if (begins && rank >= end) {
+                return true;
+            }
+            begun |= begins;
+            if ((begins && !sweep_begin_group(sweep, tail.lead, common, error)) ||
+                (begun && !sweep_join(sweep, tail.phrase, symbols[starts[i] - 1], error))) {
+                return false;
+            }
+            previous = tail;
+            common = UINT64_MAX;
+        }
+    }
+    return true;
+}
+
+static bool fill_block(const void *context, uint64_t block, struct run_writer *writer, struct error *error) {
+    const struct tables *tables = context;
+    if (block == 0 && !run_writer_add(writer, &tables->job->empty_prefix, error)) {
+        return false;
+    }
+    /* A block without tails must not look back, or a long row of such blocks would take quadratic time. */
+    uint64_t rank = block * BLOCK;
+    uint64_t end = min_u64(tables->dictionary.starts.count, rank + BLOCK);
+    while (rank < end && !tail_at(tables, rank).phrase) {
+        rank++;
+    }
+    struct sweep sweep = {.order = &tables->job->order, .writer = writer};
+    return sweep_finish(&sweep, rank == end || sweep_groups(tables, &sweep, rank, end, error), error);
+}
+
+static bool sort_parse(struct tail_job *job, const struct packed *starts, struct error *error) {
+    uint32_t *sorted = large_alloc(job->parse.distinct, sizeof *sorted, error);
+    if (!sorted) {
+        return false;
+    }
+    for (uint64_t rank = 0, found = 0; rank < starts->count; rank++) {
+        marks_prefetch(job->heads, packed_get(starts, min_u64(rank + BATCH / 2, starts->count - 1)));
+        uint64_t start = packed_get(starts, rank);
+        if (marks_has(job->heads, start)) {
+            sorted[found++] = marks_before(job->heads, start);
+        }
+    }
+    bool ok = parse_order_build(&job->order, &job->parse, sorted, job->shape, job->options->threads, error);
+    free(sorted);
+    return ok;
+}
+
+bool phrase_suffixes_stream_by_suffix_array(struct tail_job *job, struct error *error) {
+    struct tables tables = {.job = job};
+    uint64_t size = job->parse.starts[job->parse.distinct];
+    struct run_source source = {(size + BLOCK - 1) / BLOCK, fill_block, &tables};
+    bool ok = suffix_array_build(&tables.dictionary, job->parse.symbols, size, job->options->threads, error) &&
+              sort_parse(job, &tables.dictionary.starts, error) &&
+              run_stream(&source, job->options, job->sink, job->context, error);
+    suffix_array_free(&tables.dictionary);
+    return ok;
+}
+
+uint64_t phrase_suffixes_suffix_array_estimate(const struct size_estimate *predicted, const struct text_shape *shape) {
+    return predicted->symbols * sizeof(uint16_t) + suffix_array_estimate(predicted->symbols) +
+           predicted->distinct * (sizeof(uint64_t) + sizeof(uint32_t)) + parse_order_estimate(predicted, shape);
+}

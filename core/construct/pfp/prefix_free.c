@@ -1,0 +1,65 @@
+#include "core/construct/pfp/prefix_free.h"
+
+#include "core/construct/pfp/phrase_suffixes.h"
+
+#include <stdlib.h>
+
+static bool mark_heads(struct tail_job *job, struct error *error) {
+    const struct parse *parse = &job->parse;
+    job->heads = marks_new(parse->starts[parse->distinct], error);
+    if (!job->heads) {
+        return false;
+    }
+    for (uint32_t phrase = 0; phrase < parse->distinct; phrase++) {
+        marks_set(job->heads, parse->starts[phrase]);
+    }
+    marks_count(job->heads, parse->starts[parse->distinct]);
+    return true;
+}
+
+static bool stream_tails(struct tail_job *job, bool try_buckets, struct error *error) {
+    const struct parse *parse = &job->parse;
+    job->empty_prefix = (struct suffix_run){0, 0, 0, UINT64_MAX, parse->symbols[parse->starts[parse->distinct] - 1]};
+    progress_report(&job->options->progress, "sorting", 0, 0);
+    bool declined = !try_buckets;
+    return mark_heads(job, error) && (declined || phrase_suffixes_stream_by_buckets(job, &declined, error)) &&
+           (!declined || phrase_suffixes_stream_by_suffix_array(job, error));
+}
+
+bool prefix_free_stream(const struct text *text, const struct parse_plan *plan, const struct build_options *options,
+                        suffix_run_sink *sink, void *context, struct error *error) {
+    struct abridged abridged;
+    struct abridged_relay relay = {&abridged, sink, context, 0};
+    struct tail_job job = {.shape = &text->shape, .options = options, .sink = abridged_sink, .context = &relay};
+    bool ok = abridged_init(&abridged, text, error) && parse_text(&job.parse, &abridged, plan, options, error) &&
+              stream_tails(&job, plan->buckets, error);
+    parse_order_free(&job.order);
+    free(job.heads);
+    parse_free(&job.parse);
+    abridged_free(&abridged);
+    return ok;
+}
+
+struct parse_plan prefix_free_plan(const struct text *text, unsigned level) {
+    struct size_estimate predicted = size_estimator_predict(text->size_estimator, level);
+    return (struct parse_plan){
+        .window = window_shape_for(text->shape.alphabet),
+        .spacing = SIZE_ESTIMATOR_LEAST_SPACING << level,
+        .buckets = text->shape.alphabet == ALPHABET_DNA && predicted.typical <= PHRASE_SUFFIX_LONGEST_TYPICAL / 2,
+        .predicted = predicted,
+    };
+}
+
+uint64_t prefix_free_estimate(const struct text *text, const struct parse_plan *plan, unsigned threads) {
+    struct size_estimate high = plan->predicted;
+    high.distinct += high.distinct / 4;
+    high.symbols += high.symbols / 10;
+    if (high.phrases > PARSE_MAX_PHRASES || high.distinct > PARSE_MAX_DISTINCT) {
+        return UINT64_MAX;
+    }
+    uint64_t total = text_total(&text->shape);
+    uint64_t heads = high.symbols / 64 * sizeof(struct marks);
+    uint64_t tails = plan->buckets ? phrase_suffixes_buckets_estimate(&high, &text->shape, threads)
+                                   : phrase_suffixes_suffix_array_estimate(&high, &text->shape);
+    return heads + tails + parse_buffer_estimate(total, threads) + run_stream_estimate(total, threads);
+}

@@ -1,0 +1,1 @@
+fs_sources += files('daemon.c', 'janitor.c', 'mountpoint.c', 'operations.c', 'session.c')

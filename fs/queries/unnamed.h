@@ -1,0 +1,32 @@
+/* Unnamed queries: each open of `query` starts one. It lives in the cache, under its serial number as a name. */
+#pragma once
+
+#include "fs/queries/query.h"
+
+enum {
+    /** Of every unnamed query's name, so that the links to them have one size. */
+    UNNAMED_NAME_LENGTH = 16
+};
+
+/** The query of this name, unless it has been dropped. */
+struct query *unnamed_find(struct volume *volume, const char *name);
+
+/** Set *query to the caller's, or to NULL if it has none. ESTALE if that has been dropped. Unlocks. */
+int unnamed_of_caller(struct volume *volume, const struct call *call, struct query **query);
+
+/** Start the caller's next query, empty or as a copy of its last, and keep it until unnamed_close. Unlocks. */
+int unnamed_open(struct volume *volume, const struct call *call, bool append, struct query **query);
+
+/** Unlocks. */
+void unnamed_close(struct query *query);
+
+#define UNNAMED_AT_END UINT64_MAX
+
+/** Write at the end, or past it. Any failure fails the query. Unlocks. */
+int unnamed_write(struct query *query, uint64_t offset, const void *bytes, size_t size);
+
+/** Unlocks. */
+int unnamed_truncate(struct query *query, uint64_t size);
+
+/** Remove the queries that have been dropped, and all but the newest of those that no link leads to. Unlocks. */
+void unnamed_sweep(struct volume *volume);

@@ -1,0 +1,64 @@
+/* One state of an index's files, and what has been loaded from them. It lives while it is current or in use. */
+#pragma once
+
+#include "fs/base/task.h"
+#include "fs/results/record_paths.h"
+#include "store/index/records/fasta.h"
+#include "store/query/pipeline.h"
+
+/** What can be loaded. The values below ENGINE_COUNT are the engines. */
+enum part_id {
+    /** The records' names and sizes. */
+    PART_CATALOG = ENGINE_COUNT,
+    /** The means to read the text, which come from the fastest engine. */
+    PART_TEXT,
+    PART_COUNT,
+};
+
+/** Once its task is done, a part is constant, and needs no lock. */
+struct part {
+    struct task task;
+    struct index *index;
+    /** Of an engine. */
+    struct query_pool *pool;
+    /** Of the other two, for dna and protein. */
+    struct fasta_layout *layout;
+    /** Of PART_CATALOG, for bytes. */
+    struct record_paths *paths;
+};
+
+struct index_version {
+    unsigned references;
+    uint64_t serial;
+    uint64_t identity;
+    struct timespec modified;
+    /** NULL if the index cannot even be described, and then `failure` says why. */
+    struct index_info *info;
+    struct failure failure;
+    /** The fastest engine that it has. */
+    enum engine_id engine;
+    struct part parts[PART_COUNT];
+};
+
+/** Describe the index, which is cheap. One that is damaged is an index version too. NULL for want of memory. Unlocks.
+ */
+struct index_version *index_version_read(struct fs *fs, const char *path, uint64_t identity);
+
+static inline struct index_version *index_version_ref(struct index_version *index_version) {
+    index_version->references++;
+    return index_version;
+}
+
+/** Takes NULL. */
+void index_version_unref(struct index_version *index_version);
+
+/** Whether the index is known not to have an engine, which may be ENGINE_FASTEST. */
+static inline bool index_version_lacks(const struct index_version *index_version, enum engine_id engine) {
+    return engine != ENGINE_FASTEST && index_version->info && !(index_version->info->engines & 1U << engine);
+}
+
+/** Load a part, unless that is done. Damage is EIO, and files that have changed since are ESTALE. Unlocks. */
+bool index_version_load(struct index_version *index_version, int part, struct patience patience, struct error *error);
+
+/** Why the index does not work, as far as is known yet, or NULL. */
+const char *index_version_trouble(const struct index_version *index_version);

@@ -1,0 +1,211 @@
+#include "fs/results/view_reader.h"
+
+#include "core/base/minmax.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    /** A block is usually printed whole, but one with long names can run to gigabytes. */
+    WINDOW_SIZE = 8 << 20,
+    BLOCKS_AHEAD = 2,
+    /** Also the present block and the one before, since the kernel's reads arrive a little out of order. */
+    WINDOWS = BLOCKS_AHEAD + 2,
+    /** Reads that start this close to the end of the last one count as going straight through. */
+    NEARBY = 1 << 20,
+};
+
+/** Some bytes of one block. */
+struct window {
+    size_t block;
+    /** When it was last wanted, or 0 if it holds nothing. */
+    uint64_t used;
+    /** While this is set, the members below belong to the thread that set it. */
+    bool printing;
+    uint64_t offset;
+    struct buffer bytes;
+    struct unpacker unpacker;
+};
+
+struct view_reader {
+    const struct rendering *rendering;
+    struct index_version *index_version;
+    struct view view;
+
+    pthread_mutex_t lock;
+    pthread_cond_t printed;
+    struct window windows[WINDOWS];
+    uint64_t clock;
+    /** Where the last read ended, and how many bytes were read on the way there. */
+    uint64_t position;
+    uint64_t run;
+};
+
+struct view_reader *view_reader_new(const struct rendering *rendering, struct index_version *index_version) {
+    struct view_reader *reader = malloc(sizeof *reader);
+    if (reader) {
+        *reader = (struct view_reader){
+            .rendering = rendering,
+            .index_version = index_version_ref(index_version),
+            .view = rendering_view(rendering, index_version),
+        };
+        pthread_mutex_init(&reader->lock, NULL);
+        pthread_cond_init(&reader->printed, NULL);
+        cache_pin(result_ref(rendering->result)->entry);
+    }
+    return reader;
+}
+
+void view_reader_free(struct view_reader *reader) {
+    cache_unpin(reader->rendering->result->entry);
+    result_unref(reader->rendering->result);
+    index_version_unref(reader->index_version);
+    pthread_cond_destroy(&reader->printed);
+    pthread_mutex_destroy(&reader->lock);
+    for (struct window *window = reader->windows; window < reader->windows + WINDOWS; window++) {
+        unpacker_free(&window->unpacker);
+        buffer_free(&window->bytes);
+    }
+    free(reader);
+}
+
+/** The block that holds a byte: the last that starts at or before it. */
+static size_t block_at(const struct rendering *rendering, uint64_t offset) {
+    size_t low = 0;
+    for (size_t high = rendering->count; high - low > 1;) {
+        size_t middle = low + (high - low) / 2;
+        if (rendering->checkpoints[middle].offset <= offset) {
+            low = middle;
+        } else {
+            high = middle;
+        }
+    }
+    return low;
+}
+
+struct printing {
+    struct window *window;
+    uint64_t wanted;
+    bool stopped;
+};
+
+/** Once the window is full, stop if it has the byte that is wanted, or else start it again. */
+static bool drain(void *context, struct buffer *bytes, struct error *error) {
+    struct printing *printing = context;
+    if (bytes->size < WINDOW_SIZE) {
+        return true;
+    }
+    if (printing->wanted < printing->window->offset + bytes->size) {
+        printing->stopped = true;
+        return error_set(error, ECANCELED, "the window is full");
+    }
+    printing->window->offset += bytes->size;
+    bytes->size = 0;
+    return true;
+}
+
+static bool print(const struct view_reader *reader, struct window *window, uint64_t offset, struct error *error) {
+    const struct rendering *rendering = reader->rendering;
+    if (rendering->view == VIEW_PLOT) {
+        return cache_get(rendering->result->entry, rendering->plot_chunk, &window->bytes, error);
+    }
+    const struct checkpoint *checkpoint = &rendering->checkpoints[window->block];
+    window->offset = checkpoint->offset;
+    window->bytes.size = 0;
+    struct printing printing = {.window = window, .wanted = offset};
+    struct view_output output = {.buffer = &window->bytes, .drain = drain, .context = &printing};
+    return unpacker_load(&window->unpacker, rendering->result, window->block, error) &&
+           (view_print(&reader->view, &checkpoint->state, &window->unpacker.storage.block, &output, error) ||
+            printing.stopped);
+}
+
+static bool holds(const struct window *window, uint64_t offset) {
+    return offset >= window->offset && offset - window->offset < window->bytes.size;
+}
+
+/** The window that has this byte, or is printing its block; or NULL. */
+static struct window *find(struct view_reader *reader, uint64_t offset) {
+    size_t block = block_at(reader->rendering, offset);
+    for (struct window *window = reader->windows; window < reader->windows + WINDOWS; window++) {
+        if (window->used && window->block == block && (window->printing || holds(window, offset))) {
+            window->used = ++reader->clock;
+            return window;
+        }
+    }
+    return NULL;
+}
+
+/** NULL if all are printing. */
+static struct window *least_used(struct view_reader *reader) {
+    struct window *least = NULL;
+    for (struct window *window = reader->windows; window < reader->windows + WINDOWS; window++) {
+        if (!window->printing && (!least || window->used < least->used)) {
+            least = window;
+        }
+    }
+    return least;
+}
+
+/** It lets go of the reader's lock meanwhile. */
+static bool fill(struct view_reader *reader, struct window *window, uint64_t offset, struct error *error) {
+    window->block = block_at(reader->rendering, offset);
+    window->used = ++reader->clock;
+    window->printing = true;
+    pthread_mutex_unlock(&reader->lock);
+    bool filled = print(reader, window, offset, error) &&
+                  (holds(window, offset) || error_set(error, EIO, "a view is shorter than it was counted"));
+    pthread_mutex_lock(&reader->lock);
+    window->printing = false;
+    window->used = filled ? window->used : 0;
+    pthread_cond_broadcast(&reader->printed);
+    return filled;
+}
+
+static const struct window *window_at(struct view_reader *reader, uint64_t offset, struct error *error) {
+    for (;;) {
+        struct window *window = find(reader, offset);
+        if (window && !window->printing) {
+            return window;
+        }
+        if (!window && (window = least_used(reader))) {
+            return fill(reader, window, offset, error) ? window : NULL;
+        }
+        pthread_cond_wait(&reader->printed, &reader->lock);
+    }
+}
+
+bool view_reader_read(struct view_reader *reader, uint64_t offset, size_t size, uint8_t *out, struct error *error) {
+    pthread_mutex_lock(&reader->lock);
+    bool nearby = max_u64(offset, reader->position) - min_u64(offset, reader->position) <= NEARBY;
+    reader->run = (nearby ? reader->run : 0) + size;
+    reader->position = offset + size;
+    for (const struct window *window; size > 0 && (window = window_at(reader, offset, error));) {
+        size_t skip = offset - window->offset;
+        size_t count = min_u64(size, window->bytes.size - skip);
+        memcpy(out, window->bytes.data + skip, count);
+        out += count;
+        offset += count;
+        size -= count;
+    }
+    pthread_mutex_unlock(&reader->lock);
+    return size == 0;
+}
+
+void view_reader_print_ahead(struct view_reader *reader) {
+    const struct rendering *rendering = reader->rendering;
+    pthread_mutex_lock(&reader->lock);
+    uint64_t offset = reader->position;
+    for (int ahead = 0; ahead < BLOCKS_AHEAD && reader->run > NEARBY; ahead++) {
+        size_t next = block_at(rendering, offset) + 1;
+        offset = next < rendering->count ? rendering->checkpoints[next].offset : rendering->size;
+        struct window *window = offset < rendering->size && !find(reader, offset) ? least_used(reader) : NULL;
+        if (window) {
+            /* The read that wants these bytes will meet any failure itself. */
+            struct error ignored;
+            fill(reader, window, offset, &ignored);
+            break;
+        }
+    }
+    pthread_mutex_unlock(&reader->lock);
+}

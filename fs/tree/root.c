@@ -1,0 +1,121 @@
+/* The root, and the directory of each index. */
+#include "fs/tree/tree.h"
+
+#include <errno.h>
+#include <string.h>
+
+/** Which indexes have an entry. */
+enum presence {
+    ALWAYS,
+    UNLISTED,
+    IF_DESCRIBED,
+    IF_SEQUENCES,
+    IF_BYTES,
+};
+
+/** Each has either a type, or a function that makes it from the present index version. */
+static const struct entry {
+    const char *name;
+    mode_t kind;
+    enum presence presence;
+    const struct node_type *type;
+    int (*lookup)(struct node *directory, const char *name, struct node **child);
+} entries[] = {
+    {"query", S_IFREG, ALWAYS, &query_type, NULL},
+    {"result", S_IFLNK, ALWAYS, &result_link_type, NULL},
+    {"last", S_IFLNK, ALWAYS, &last_link_type, NULL},
+    {UNNAMED_DIRECTORY, S_IFDIR, UNLISTED, &unnamed_results_type, NULL},
+    {"queries", S_IFDIR, ALWAYS, &queries_type, NULL},
+    {"results", S_IFDIR, ALWAYS, &named_results_type, NULL},
+    {"info", S_IFREG, ALWAYS, NULL, info_lookup},
+    {"info.json", S_IFREG, IF_DESCRIBED, NULL, info_json_lookup},
+    {"meta", S_IFDIR, IF_DESCRIBED, &meta_type, NULL},
+    {"text.fa", S_IFREG, IF_SEQUENCES, NULL, fasta_lookup},
+    {"text.fa.fai", S_IFREG, IF_SEQUENCES, NULL, fasta_lookup},
+    {"text", S_IFDIR, IF_BYTES, NULL, records_lookup},
+};
+
+enum {
+    ENTRY_COUNT = sizeof entries / sizeof *entries
+};
+
+static bool is_present(const struct entry *entry, const struct index_info *info) {
+    if (entry->presence == ALWAYS || entry->presence == UNLISTED) {
+        return true;
+    }
+    return info &&
+           (entry->presence == IF_DESCRIBED || (info->alphabet == ALPHABET_BYTES) == (entry->presence == IF_BYTES));
+}
+
+static int lookup_in_volume(const struct call *call, struct node *directory, const char *name, struct node **child) {
+    (void)call;
+    const struct entry *entry = entries;
+    while (entry < entries + ENTRY_COUNT && strcmp(entry->name, name) != 0) {
+        entry++;
+    }
+    int code = entry < entries + ENTRY_COUNT ? volume_refresh(directory->volume) : ENOENT;
+    if (code || !is_present(entry, directory->volume->index_version->info)) {
+        return code ? code : ENOENT;
+    }
+    if (entry->lookup) {
+        return entry->lookup(directory, name, child);
+    }
+    *child = node_child(directory, name, entry->type);
+    return *child ? 0 : ENOMEM;
+}
+
+static int list_volume(const struct call *call, struct node *directory, struct listing *listing) {
+    (void)call;
+    int code = volume_refresh(directory->volume);
+    for (const struct entry *entry = entries; code == 0 && entry < entries + ENTRY_COUNT; entry++) {
+        if (entry->presence != UNLISTED && is_present(entry, directory->volume->index_version->info)) {
+            listing_add(listing, entry->name, entry->kind);
+        }
+    }
+    return code;
+}
+
+static const struct node_type volume_type = {.mode = S_IFDIR | 0555, .lookup = lookup_in_volume, .list = list_volume};
+
+/* An index called README takes the place of the file. */
+
+static int lookup_in_root(const struct call *call, struct node *root, const char *name, struct node **child) {
+    struct volume *volume;
+    int code = volume_find(call->fs, name, &volume);
+    if (code) {
+        return code == ENOENT && strcmp(name, "README") == 0 ? readme_lookup(root, name, child) : code;
+    }
+    *child = node_child(root, name, &volume_type);
+    if (!*child) {
+        return ENOMEM;
+    }
+    (*child)->volume = volume;
+    (*child)->modified = volume->index_version->modified;
+    return 0;
+}
+
+struct root_listing {
+    struct listing *listing;
+    bool has_readme;
+};
+
+static int list_index(void *context, const char *name) {
+    struct root_listing *root = context;
+    listing_add(root->listing, name, S_IFDIR);
+    root->has_readme |= strcmp(name, "README") == 0;
+    return 0;
+}
+
+static int list_root(const struct call *call, struct node *directory, struct listing *listing) {
+    (void)directory;
+    struct root_listing root = {.listing = listing};
+    fs_unlock(call->fs);
+    int code = volume_scan(call->fs, list_index, &root);
+    fs_lock(call->fs);
+    if (!root.has_readme) {
+        listing_add(listing, "README", S_IFREG);
+    }
+    return code;
+}
+
+const struct node_type root_type = {.mode = S_IFDIR | 0555, .lookup = lookup_in_root, .list = list_root};

@@ -1,0 +1,306 @@
+/*
+ * The views and `status`. A view's node is bound, at its first stat or open, to the versions of the query and the index
+ * at that moment. It shows those for ever; once either changes, the name leads to a new node.
+ */
+#include "fs/tree/tree.h"
+
+#include "core/base/minmax.h"
+
+#include <errno.h>
+
+/** `status` waits until a search is this old, so that a short one is seen to have ended. */
+static const double STATUS_SECONDS = 0.25;
+
+static struct search_key key_of(const struct node *node, enum view_id view) {
+    const struct path_options *options = &node->options;
+    return (struct search_key){
+        .engine = options->engine == ENGINE_FASTEST ? node->volume->index_version->engine : options->engine,
+        .min_length = view_search_options(view, options->min_length).min_length,
+        .raw = options->raw,
+    };
+}
+
+/** The node's query, once a snapshot of it can be taken. NULL if it, or the index, is gone. Unlocks. */
+static struct query *steady_query(const struct node *node) {
+    struct query *query;
+    while ((query = results_query(node)) && query->overwriting) {
+        pthread_cond_wait(&node->fs->changed, &node->fs->lock);
+    }
+    const struct index_version *index_version = node->volume->index_version;
+    return index_version && !index_version_lacks(index_version, node->options.engine) ? query : NULL;
+}
+
+static struct timespec later(struct timespec a, struct timespec b) {
+    return a.tv_sec > b.tv_sec || (a.tv_sec == b.tv_sec && a.tv_nsec > b.tv_nsec) ? a : b;
+}
+
+static void remember_query(struct node *node, struct query *query) {
+    query_ref(query);
+    query_unref(node->query);
+    node->query = query;
+    node->modified = later(query->attributes.modified, node->volume->index_version->modified);
+}
+
+static bool is_current(const struct node *node, const struct query *query) {
+    return node->version == query->version && node->index_version_serial == node->volume->index_version->serial;
+}
+
+/** What a request holds while it waits for a view. */
+struct claim {
+    struct index_version *index_version;
+    struct result *result;
+    bool pinned;
+    struct rendering *rendering;
+};
+
+static void claim_release(struct claim *claim) {
+    if (claim->pinned) {
+        cache_unpin(claim->result->entry);
+    }
+    result_unref(claim->result);
+    index_version_unref(claim->index_version);
+    *claim = (struct claim){0};
+}
+
+/** Bind the node if need be, and find or add its result. ESTALE if its versions are no longer at hand. Unlocks. */
+static int claim_result(struct node *node, struct claim *claim) {
+    struct query *query = steady_query(node);
+    struct index_version *index_version = node->volume->index_version;
+    if (query && !node->version) {
+        node->version = query->version;
+        node->index_version_serial = index_version->serial;
+        remember_query(node, query);
+    }
+    if (!index_version || index_version->serial != node->index_version_serial) {
+        return ESTALE;
+    }
+    claim->index_version = index_version_ref(index_version);
+    /* So a query that changes between a reader's stat and its open does not fail the open. */
+    if (node->result && result_usable(node->result, true)) {
+        claim->result = result_ref(node->result);
+        return 0;
+    }
+    if (!query || !is_current(node, query)) {
+        return ESTALE;
+    }
+    struct search_key key = key_of(node, node->item);
+    struct result *found = result_find(query, key, true);
+    claim->result = found ? result_ref(found) : result_new(query, key);
+    if (!claim->result) {
+        return ENOMEM;
+    }
+    result_unref(node->result);
+    node->result = result_ref(claim->result);
+    return 0;
+}
+
+/** Unlocks. */
+static int await_search(const struct call *call, const struct node *node, struct claim *claim) {
+    claim->rendering = rendering_of(claim->result, node->item, node->options.min_length);
+    result_start(claim->result, claim->rendering, call);
+    return claim->rendering ? task_wait(&claim->result->search, (struct patience){.call = call}) : ENOMEM;
+}
+
+/** Wait until the view is counted. Whatever this returns, call claim_release. Unlocks. */
+static int claim_view(const struct call *call, struct node *node, struct claim *claim) {
+    int code;
+    do {
+        claim_release(claim);
+        code = claim_result(node, claim);
+        code = code ? code : await_search(call, node, claim);
+        if (code == 0) {
+            claim->pinned = cache_pin(claim->result->entry);
+            code = claim->pinned ? 0 : ECANCELED;
+        }
+    } while (code == ECANCELED && !call_interrupted(call));
+    if (code) {
+        return code == ECANCELED ? EINTR : code;
+    }
+    code = rendering_count(claim->rendering, claim->index_version, call);
+    if (code == 0) {
+        node->size = claim->rendering->size;
+        node->sized = true;
+    }
+    return code;
+}
+
+static int stat_view(const struct call *call, struct node *node, bool thorough, struct attributes *attributes) {
+    if (thorough && !node->sized) {
+        struct claim claim = {0};
+        int code = claim_view(call, node, &claim);
+        claim_release(&claim);
+        if (code == EINTR || code == ESTALE) {
+            return code;
+        }
+    }
+    const struct query *query = node->query ? node->query : results_query(node);
+    if (!query) {
+        return ENOENT;
+    }
+    results_set_access(query, attributes);
+    attributes->stat.st_mtim = node->modified;
+    attributes->stat.st_size = (off_t)node->size;
+    if (!node->sized && !thorough) {
+        attributes_set_size_unknown(attributes);
+    } else if (!node->sized) {
+        /* It has failed, perhaps not for good. */
+        attributes->seconds = 0;
+    }
+    return 0;
+}
+
+static int open_view(const struct call *call, struct handle *handle) {
+    bool was_sized = handle->node->sized;
+    struct claim claim = {0};
+    int code = claim_view(call, handle->node, &claim);
+    if (code == 0 && !was_sized) {
+        /* The kernel has just been told that it is empty. */
+        code = ESTALE;
+    } else if (code == 0) {
+        handle->constant = true;
+        handle->reader = view_reader_new(claim.rendering, claim.index_version);
+        code = handle->reader ? 0 : ENOMEM;
+    }
+    claim_release(&claim);
+    return code;
+}
+
+static int read_view(struct handle *handle, uint64_t offset, size_t *size, uint8_t *out) {
+    const struct node *node = handle->node;
+    *size = offset < node->size ? min_u64(*size, node->size - offset) : 0;
+    struct error error;
+    fs_unlock(node->fs);
+    bool read = view_reader_read(handle->reader, offset, *size, out, &error);
+    fs_lock(node->fs);
+    return read ? 0 : error.code;
+}
+
+static void read_view_ahead(struct handle *handle) {
+    fs_unlock(handle->node->fs);
+    view_reader_print_ahead(handle->reader);
+    fs_lock(handle->node->fs);
+}
+
+static void close_view(struct handle *handle) {
+    view_reader_free(handle->reader);
+}
+
+static const struct node_type view_type = {
+    .mode = S_IFREG,
+    .stat = stat_view,
+    .open = open_view,
+    .read = read_view,
+    .read_ahead = read_view_ahead,
+    .close = close_view,
+};
+
+int view_lookup(struct node *directory, enum view_id view, struct node **child) {
+    struct query *query = results_query(directory);
+    *child = node_child(directory, view_names[view], &view_type);
+    if (*child && (*child)->version && !is_current(*child, query)) {
+        node_detach(*child);
+        *child = node_child(directory, view_names[view], &view_type);
+    }
+    if (!*child) {
+        return ENOMEM;
+    }
+    (*child)->item = view;
+    /* make compares times, and touch changes them without making a new version. */
+    if ((*child)->version) {
+        remember_query(*child, query);
+    }
+    return 0;
+}
+
+/*
+ * `status` tells of the search that serves mems.bed, which is that of every view unless min-length is given.
+ *
+ * sendfile and splice stop at the size that the kernel was given before the open, even under direct_io. So a node's
+ * first stat settles its text, and the next lookup makes a new node.
+ */
+
+/** Find or start the search. Returns a reference, or NULL for want of memory. */
+static struct result *start_search(const struct node *node, struct query *query) {
+    struct search_key key = key_of(node, VIEW_MEMS_BED);
+    struct result *result = result_find(query, key, false);
+    result = result ? result_ref(result) : result_new(query, key);
+    if (result) {
+        result_start(result, NULL, NULL);
+    }
+    return result;
+}
+
+/** Unlocks. */
+static int settle_status(const struct call *call, struct node *node) {
+    struct query *query = steady_query(node);
+    if (!query) {
+        return ESTALE;
+    }
+    if (!node->version) {
+        node->version = query->version;
+        remember_query(node, query);
+    }
+    node->result = node->result ? node->result : start_search(node, query);
+    if (!node->result) {
+        return ENOMEM;
+    }
+    struct task *search = &node->result->search;
+    task_wait(search, (struct patience){.call = call, .until = search->started + STATUS_SECONDS});
+    struct error error;
+    if (!node->sized && !result_describe(node->result, &node->text, &error)) {
+        return error.code;
+    }
+    node->size = node->text.size;
+    node->sized = true;
+    return 0;
+}
+
+static int stat_status(const struct call *call, struct node *node, bool thorough, struct attributes *attributes) {
+    int code = thorough && !node->sized ? settle_status(call, node) : 0;
+    const struct query *query = node->query ? node->query : results_query(node);
+    if (code || !query) {
+        return code ? code : ENOENT;
+    }
+    results_set_access(query, attributes);
+    attributes->stat.st_ino = node->parent->status_inode;
+    attributes->stat.st_size = (off_t)node->size;
+    attributes->stat.st_mtim = node->modified;
+    if (!node->sized) {
+        attributes_set_size_unknown(attributes);
+    }
+    return 0;
+}
+
+static int open_status(const struct call *call, struct handle *handle) {
+    (void)call;
+    struct node *node = handle->node;
+    if (!node->sized) {
+        return ESTALE;
+    }
+    struct query *query = steady_query(node);
+    if (query && query->version == node->version) {
+        struct result *result = start_search(node, query);
+        if (!result) {
+            return ENOMEM;
+        }
+        result->search.background = true;
+        result_unref(result);
+    }
+    struct error error;
+    handle->constant = true;
+    return buffer_append(&handle->text, node->text.data, node->text.size, &error) ? 0 : error.code;
+}
+
+static const struct node_type status_type = {.mode = S_IFREG, .stat = stat_status, .open = open_status};
+
+int status_lookup(struct node *directory, const char *name, struct node **child) {
+    *child = node_child(directory, name, &status_type);
+    if (*child && (*child)->version) {
+        node_detach(*child);
+        *child = node_child(directory, name, &status_type);
+    }
+    if (*child && !directory->status_inode) {
+        directory->status_inode = (*child)->id;
+    }
+    return *child ? 0 : ENOMEM;
+}

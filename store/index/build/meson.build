@@ -1,0 +1,1 @@
+store_sources += files('build.c', 'messages.c', 'output.c', 'workspace.c', 'writer.c')

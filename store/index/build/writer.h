@@ -1,0 +1,53 @@
+/* Turns a stream of records into shards, closing one whenever the next record would not fit in memory. */
+#pragma once
+
+#include "core/build.h"
+#include "store/index/build/messages.h"
+#include "store/index/build/output.h"
+#include "store/index/format/record_table.h"
+#include "store/input/reader.h"
+
+/** Of all records so far. */
+struct text_tally {
+    uint64_t records;
+    uint64_t length;
+    /** Letters that cannot match, and those of them that are alignment gaps. */
+    uint64_t unmatched;
+    uint64_t gaps;
+};
+
+/** Set the first four members, and zero the rest. */
+struct writer {
+    /** With no default left open. */
+    const struct build_options *options;
+    const struct build_messages *messages;
+    struct output *output;
+    bool alphabet_guessed;
+
+    bool announced;
+    struct text_tally tally;
+    struct builder *builder;
+    /** The estimate for an empty shard. */
+    uint64_t least_memory;
+    struct record_table record_table;
+    struct record_notes notes;
+    struct buffer letters;
+    /** Input bytes, for progress: those of earlier files, those of all (or 0), and when to report next. */
+    uint64_t bytes_done;
+    uint64_t bytes_total;
+    uint64_t work_since_report;
+};
+
+/** Add all of a reader's records. */
+bool writer_add_input(struct writer *writer, struct reader *reader, const char *path, struct error *error);
+
+/**
+ * Say once which alphabet and strands are being indexed. The writer does so itself when a build turns out to be long;
+ * a short one waits until its input is known to be good, so that a failure is one line.
+ */
+void writer_announce(struct writer *writer);
+
+/** Write the last shard. There has been at least one record. */
+bool writer_finish(struct writer *writer, struct error *error);
+
+void writer_free(struct writer *writer);

@@ -1,0 +1,1 @@
+store_sources += files('fasta.c', 'names.c', 'region.c')

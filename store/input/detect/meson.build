@@ -1,0 +1,1 @@
+store_sources += files('alphabet.c', 'format.c', 'unsupported.c')

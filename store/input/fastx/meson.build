@@ -1,0 +1,1 @@
+store_sources += files('adopt.c', 'batch.c', 'fast_path.c', 'forecast.c', 'letters.c', 'parser.c', 'quality.c')
