@@ -8,6 +8,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 /* Number `field`, from 0, of a control file's line. 0 if there is none, as for "max" and -1, which mean no limit. */
@@ -53,6 +54,8 @@ static void limit_by_group(struct cgroup_limits *limits, const char *hierarchy, 
         if (!*controllers) {
             limit_cores(limits, read_control(path, "cpu.max", 0), read_control(path, "cpu.max", 1));
             limit_memory(limits, read_control(path, "memory.max", 0));
+            /* Above this one a process is not killed, but slowed almost to a halt. */
+            limit_memory(limits, read_control(path, "memory.high", 0));
         } else {
             limit_cores(limits, read_control(path, "cpu.cfs_quota_us", 0), read_control(path, "cpu.cfs_period_us", 0));
             limit_memory(limits, read_control(path, "memory.limit_in_bytes", 0));
@@ -96,5 +99,8 @@ unsigned usable_cores(void) {
 uint64_t usable_memory(void) {
     long pages = sysconf(_SC_PHYS_PAGES);
     uint64_t machine = pages > 0 ? (uint64_t)pages * (uint64_t)sysconf(_SC_PAGESIZE) : UINT64_MAX;
-    return min_u64(machine, own_limits().memory);
+    /* Linux does not enforce `ulimit -m`, but it is how a scheduler that uses no cgroups tells a job its share. */
+    struct rlimit resident;
+    bool limited = getrlimit(RLIMIT_RSS, &resident) == 0 && resident.rlim_cur != RLIM_INFINITY && resident.rlim_cur > 0;
+    return min_u64(min_u64(machine, own_limits().memory), limited ? resident.rlim_cur : UINT64_MAX);
 }

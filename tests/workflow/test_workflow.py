@@ -7,8 +7,10 @@ import json
 import lzma
 import os
 import random
+import re
 import shutil
 import subprocess
+import sys
 
 import pytest
 
@@ -168,6 +170,21 @@ def test_a_wrong_setting_is_named(tmp_path, monkeypatch, config, message):
     assert message in str(raised.value)
 
 
+def test_the_snakefile_has_no_f_string():
+    """Snakemake 7 garbles them on Python 3.12 and later."""
+    assert not re.findall(r"""(?i)\b(?:r?f|fr)["'].*""", (WORKFLOW / "Snakefile").read_text())
+
+
+@pytest.mark.parametrize("ulimit_kb, job_mb, expected_kb", [("unlimited", 1024, 1000000), (5000, 1024, 5000)])
+def test_a_build_job_can_only_lower_the_memory_that_msfs_finds(tmp_path, ulimit_kb, job_mb, expected_kb):
+    (tmp_path / "msfs").write_text('#!/bin/sh\necho "$(ulimit -m) $*"\n')
+    (tmp_path / "msfs").chmod(0o755)
+    script = f'ulimit -S -m {ulimit_kb}; PATH=$PWD:$PATH exec "$@" build out list 1 {job_mb}'
+    command = ["sh", "-c", script, "sh", sys.executable, "-B", WORKFLOW / "steps.py"]
+    call = subprocess.run(command, cwd=tmp_path, check=True, capture_output=True, text=True).stdout
+    assert call.startswith(f"{expected_kb} build ") and "--memory" not in call
+
+
 def split(folder, content):
     (folder / "reads").write_bytes(content)
     chunks = [folder / str(number) for number in range(5)]
@@ -184,6 +201,20 @@ def test_chunks_are_even_and_start_at_records(tmp_path, content, compress):
     chunks = split(tmp_path, compress(content))
     assert b"".join(chunks) == content
     assert all(chunk[1:2] == b"r" and len(chunk) < len(content) / 4 for chunk in chunks)
+
+
+@pytest.mark.parametrize("start", [b"", b"\x5e\x2a\x4d\x18\x02\0\0\0hi"], ids=["bare", "skippable frame"])
+@pytest.mark.parametrize("tool", ["zstd", "pzstd"])
+def test_every_kind_of_zstd_is_cut(tmp_path, tool, start):
+    compressed = subprocess.run([tool, "-c"], input=fastq(), capture_output=True, check=True).stdout
+    chunks = split(tmp_path, start + compressed)
+    assert b"".join(chunks) == fastq() and all(chunks)
+
+
+def test_a_missing_decompressor_is_named(tmp_path, monkeypatch, capsys):
+    monkeypatch.setenv("PATH", str(tmp_path))
+    assert split(tmp_path, lzma.compress(fastq())) is False
+    assert "because xz is not installed" in capsys.readouterr().err
 
 
 def test_a_long_record_stays_in_one_chunk(tmp_path):

@@ -1,4 +1,4 @@
-# An example to copy. docs/clusters.md explains each setting.
+# An example to copy. docs/workflow.md explains each setting.
 index: pangenome.msx
 texts: haplotypes/*.fa.gz
 files_per_shard: 20

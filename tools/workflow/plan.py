@@ -140,3 +140,11 @@ class Plan:
 
     def chunk_path(self, name: str, chunk: int) -> str:
         return f"work/chunks/{name}/{chunk}-of-{self.chunks[name]}"
+
+    def part_paths(self, name: str, view: str) -> list[str]:
+        """The files that join into a result. A plot cannot be joined, so one job draws it from the whole query."""
+        chunks = 1 if view.endswith("plot.svg") else self.chunks[name]
+        return [f"work/parts/{name}/{chunk}-of-{chunks}/{view}" for chunk in range(chunks)]
+
+    def result_paths(self) -> list[str]:
+        return [f"results/{name}/{view}" for name in self.queries for view in self.views]

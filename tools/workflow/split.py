@@ -8,14 +8,16 @@ import os
 import re
 import shutil
 import subprocess
+import sys
 from collections.abc import Iterator, Sequence
 from typing import IO
 
 DECOMPRESSORS = {
-    b"\x1f\x8b": ["gzip", "-dc"],
-    b"\x28\xb5\x2f\xfd": ["zstd", "-dc", "--long=31"],
-    b"\xfd7zXZ\0": ["xz", "-dc"],
-    b"BZh": ["bzip2", "-dc"],
+    rb"\x1f\x8b": ["gzip", "-dc"],
+    # A zstd file may start with a skippable frame, as pzstd's do.
+    rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18": ["zstd", "-dc", "--long=31"],
+    rb"\xfd7zXZ\x00": ["xz", "-dc"],
+    rb"BZh": ["bzip2", "-dc"],
 }
 BGZF_END = bytes.fromhex("1f8b08040000000000ff0600424302001b0003000000000000000000")
 SAMPLE_SIZE = 4 << 20
@@ -76,23 +78,30 @@ def lacks_bgzf_end(path: str, sample: bytes) -> bool:
         return file.read() != BGZF_END
 
 
+def leave_whole(path: str, cause: str) -> bool:
+    print(f"one job searches all of {path}, because {cause}", file=sys.stderr)
+    return False
+
+
 def split_reads(path: str, chunks: Sequence[str]) -> bool:
-    """Write all the chunks, the same on every run, or return False. Some may be empty."""
+    """Write all the chunks, the same on every run, or say why not and return False. Some may be empty."""
     with open(path, "rb") as file:
         sample = file.read(SAMPLE_SIZE)
-    command = next((command for magic, command in DECOMPRESSORS.items() if sample.startswith(magic)), ["cat"])
-    if not shutil.which(command[0]) or lacks_bgzf_end(path, sample):
-        return False
+    command = next((command for magic, command in DECOMPRESSORS.items() if re.match(magic, sample)), ["cat"])
+    if not shutil.which(command[0]):
+        return leave_whole(path, f"{command[0]} is not installed")
+    if lacks_bgzf_end(path, sample):
+        return leave_whole(path, "it lacks the block that ends a BGZF file")
     # The sample ends early, which the decompressor complains of, but its output tells the format and the likely size.
     start = subprocess.run(command, input=sample, capture_output=True).stdout
     read_pieces = {b">": fasta_pieces, b"@": fastq_pieces}.get(start[:1])
     if not read_pieces:
-        return False
+        return leave_whole(path, "it does not start as FASTA or FASTQ does")
     chunk_size = os.path.getsize(path) * len(start) // len(sample) // len(chunks) + 1
     with open(path, "rb") as file, subprocess.Popen(command, stdin=file, stdout=subprocess.PIPE) as process:
         assert process.stdout
         try:
             write_chunks(read_pieces(process.stdout, min(BLOCK_SIZE, chunk_size // 8 + 1)), chunks, chunk_size)
         except Irregular:
-            return False
-    return process.returncode == 0
+            return leave_whole(path, "not all of it is named records of FASTA or of four-line FASTQ")
+    return process.returncode == 0 or leave_whole(path, f"{command[0]} could not read it to its end")

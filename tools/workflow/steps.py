@@ -2,21 +2,26 @@
 
 import json
 import os
+import resource
 import shutil
 import sys
 from collections.abc import Callable
 from pathlib import Path
 
 from plan import MANIFEST
-from split import split_reads
+from split import leave_whole, split_reads
 
 
 def build(folder: str, files: str, threads: str, job_mb: str, *options: str) -> None:
-    """Run locally, the job's memory is only a wish, so the machine's is a limit too."""
-    machine = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-    memory = int(min(0.95 * int(job_mb) * 1e6, 0.8 * machine))
-    limits = [f"--threads={threads}", f"--memory={memory}"]
-    os.execvp("msfs", ["msfs", "build", f"--output={folder}/shard.msx", f"--files-from={files}", *limits, *options])
+    """The job's memory goes in `ulimit -m`, which msfs weighs with the machine's and the cgroup's limits.
+
+    --memory would override those. Linux does not enforce `ulimit -m`.
+    """
+    soft, hard = resource.getrlimit(resource.RLIMIT_RSS)
+    if soft == resource.RLIM_INFINITY or soft > int(job_mb) * 10**6:
+        resource.setrlimit(resource.RLIMIT_RSS, (int(job_mb) * 10**6, hard))
+    arguments = [f"--output={folder}/shard.msx", f"--files-from={files}", f"--threads={threads}"]
+    os.execvp("msfs", ["msfs", "build", *arguments, *options])
 
 
 def link(source: str, target: str) -> None:
@@ -44,8 +49,8 @@ def gather(index: str, *folders: str) -> None:
 
 def split(info: str, query: str, *chunks: str) -> None:
     """A query that cannot be cut is all in the first chunk. On a bytes index any line is a numbered pattern."""
-    if json.loads(Path(info).read_text())["alphabet"] == "bytes" or not split_reads(query, chunks):
-        print(f"{query} is not plain FASTA or FASTQ, so one job searches all of it", file=sys.stderr)
+    on_bytes = json.loads(Path(info).read_text())["alphabet"] == "bytes"
+    if not (leave_whole(query, "the index is of bytes") if on_bytes else split_reads(query, chunks)):
         for chunk in chunks:
             Path(chunk).write_bytes(b"")
         os.remove(chunks[0])

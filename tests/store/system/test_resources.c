@@ -7,6 +7,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -62,6 +63,27 @@ static void the_tightest_ancestor_limits_a_version_2_group(void **state) {
     expect(3, 4096);
 }
 
+static void the_lower_of_memory_high_and_memory_max_counts(void **state) {
+    (void)state;
+    put("membership", "0::/job/step\n");
+    put("root/job/step/memory.high", "max\n");
+    put("root/job/step/memory.max", "8192\n");
+    expect(UINT64_MAX, 8192);
+    put("root/job/memory.high", "4096\n");
+    expect(UINT64_MAX, 4096);
+    put("root/job/memory.high", "16384\n");
+    expect(UINT64_MAX, 8192);
+}
+
+static void ulimit_m_limits_the_memory(void **state) {
+    (void)state;
+    struct rlimit limit;
+    assert_int_equal(getrlimit(RLIMIT_RSS, &limit), 0);
+    limit.rlim_cur = 1 << 20;
+    assert_int_equal(setrlimit(RLIMIT_RSS, &limit), 0);
+    assert_int_equal(usable_memory(), 1 << 20);
+}
+
 static void a_version_1_container_finds_its_group_at_the_root(void **state) {
     (void)state;
     put("membership", "9:memory:/docker/1f\n4:cpu,cpuacct:/docker/1f\n1:name=systemd:/docker/1f\n");
@@ -88,6 +110,9 @@ int main(void) {
                                         remove_directory),
         cmocka_unit_test_setup_teardown(a_version_1_container_finds_its_group_at_the_root, enter_empty_directory,
                                         remove_directory),
+        cmocka_unit_test_setup_teardown(the_lower_of_memory_high_and_memory_max_counts, enter_empty_directory,
+                                        remove_directory),
+        cmocka_unit_test(ulimit_m_limits_the_memory),
         cmocka_unit_test(the_affinity_mask_limits_the_cores),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
