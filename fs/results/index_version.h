@@ -3,7 +3,7 @@
 
 #include "fs/base/task.h"
 #include "fs/results/record_paths.h"
-#include "store/index/records/fasta.h"
+#include "store/index/fasta.h"
 #include "store/query/pipeline.h"
 
 /** What can be loaded. The values below ENGINE_COUNT are the engines. */

@@ -1,6 +1,6 @@
 #include "core/base/workers.h"
-#include "store/index/format/headers.h"
 #include "store/index/loaded.h"
+#include "store/index/records/names.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -29,7 +29,7 @@ static bool load_engine(struct shard *shard, enum engine_id id, const struct tex
 static bool load_records(struct index *index, struct shard *shard, struct namer *namer, const struct manifest *manifest,
                          const struct container *container, struct error *error) {
     uint64_t *starts = index->catalog.starts.values + index->catalog.records;
-    bool done = headers_read(namer, manifest, container, error) &&
+    bool done = namer_add_shard(namer, manifest, container, error) &&
                 text_map_read(index->parts & INDEX_ENGINE ? &shard->map : NULL, starts, manifest, container, error);
     shard->records_end = index->catalog.records;
     return done;

@@ -1,7 +1,6 @@
 #include "store/index/info.h"
 
 #include "core/base/minmax.h"
-#include "store/index/shards.h"
 
 #include <errno.h>
 #include <stdio.h>

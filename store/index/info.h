@@ -3,6 +3,7 @@
 
 #include "core/base/buffer.h"
 #include "core/engine.h"
+#include "store/index/shards.h"
 
 #include <time.h>
 
@@ -42,14 +43,11 @@ struct index_info {
     size_t input_count;
 };
 
-/** Whether a directory entry's name is that of an index or a shard: *.msx, and not hidden as a build's files are. */
-bool index_name_matches(const char *name);
-
-/** A number that changes when the file, or any shard, is added, removed, replaced or written to. It opens no file. */
-bool index_identity(const char *path, uint64_t *identity, struct error *error);
-
 /** Errors name the file, as do those of everything else in store/index. No file stays open. */
 struct index_info *index_info_read(const char *path, struct error *error);
+
+/** The description of what a shard_files_reader is given; free it with index_info_free. */
+struct index_info *shard_files_describe(const char *path, const struct shard_files *files, struct error *error);
 
 void index_info_free(struct index_info *info);
 

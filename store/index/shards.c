@@ -1,7 +1,5 @@
 #include "store/index/shards.h"
 
-#include "store/index/info.h"
-
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>

@@ -5,6 +5,12 @@
 
 #define INDEX_SUFFIX ".msx"
 
+/** Whether a directory entry's name is that of an index or a shard: *.msx, and not hidden as a build's files are. */
+bool index_name_matches(const char *name);
+
+/** A number that changes when the file, or any shard, is added, removed, replaced or written to. It opens no file. */
+bool index_identity(const char *path, uint64_t *identity, struct error *error);
+
 struct shard_file {
     char *path;
     /** When it was listed. */
@@ -43,6 +49,3 @@ typedef void *shard_files_reader(const char *path, const struct shard_files *fil
 
 /** Survey an index and pass it to `read`. If that fails while the index is being replaced, start again. */
 void *shard_files_read(const char *path, shard_files_reader *read, const void *context, struct error *error);
-
-/** The description of what a shard_files_reader is given; free it with index_info_free. */
-struct index_info *shard_files_describe(const char *path, const struct shard_files *files, struct error *error);

@@ -27,14 +27,14 @@ struct msfs_searcher {
 };
 
 /* One call's batch, and where it has got to. */
-struct call {
+struct search_call {
     msfs_searcher *searcher;
     const char *const *patterns;
     const size_t *lengths;
     size_t count;
     struct search_options options;
     /** Takes some of the next pattern's MEMs. */
-    bool (*take)(struct call *call, const struct mem *mems, size_t count);
+    bool (*take)(struct search_call *call, const struct mem *mems, size_t count);
     size_t next;
     /** For matching statistics: the next pattern's, and how many of them are written. */
     uint32_t *ms;
@@ -69,17 +69,17 @@ void msfs_searcher_free(msfs_searcher *searcher) {
     }
 }
 
-static size_t length_of(const struct call *call, size_t pattern) {
+static size_t length_of(const struct search_call *call, size_t pattern) {
     return call->lengths ? call->lengths[pattern] : strlen(call->patterns[pattern]);
 }
 
-static void write_zeros(struct call *call, size_t to) {
+static void write_zeros(struct search_call *call, size_t to) {
     for (size_t i = call->written; i < to; i++) {
         call->ms[i] = 0;
     }
 }
 
-static bool take_lengths(struct call *call, const struct mem *mems, size_t count) {
+static bool take_lengths(struct search_call *call, const struct mem *mems, size_t count) {
     for (size_t i = 0; i < count; i++) {
         struct mem mem = mems[i];
         uint32_t values = i + 1 < count ? min_u64(mem.length, mems[i + 1].start - mem.start) : mem.length;
@@ -93,7 +93,7 @@ static bool take_lengths(struct call *call, const struct mem *mems, size_t count
     return true;
 }
 
-static bool take_mems(struct call *call, const struct mem *mems, size_t count) {
+static bool take_mems(struct search_call *call, const struct mem *mems, size_t count) {
     msfs_searcher *searcher = call->searcher;
     if (!array_reserve(searcher->mems, searcher->mems_capacity, searcher->mem_count + count, &call->error)) {
         return false;
@@ -106,7 +106,7 @@ static bool take_mems(struct call *call, const struct mem *mems, size_t count) {
     return true;
 }
 
-static void end_pattern(struct call *call, size_t length) {
+static void end_pattern(struct search_call *call, size_t length) {
     if (call->ms) {
         write_zeros(call, length);
         call->ms += length;
@@ -115,7 +115,7 @@ static void end_pattern(struct call *call, size_t length) {
     call->next++;
 }
 
-static bool search_long(struct call *call, size_t length) {
+static bool search_long(struct search_call *call, size_t length) {
     if (length > UINT32_MAX) {
         return error_set(&call->error, EFBIG, "pattern %zu is longer than 2^32 - 1 symbols", call->next);
     }
@@ -137,7 +137,7 @@ static bool search_long(struct call *call, size_t length) {
 }
 
 /* Copy the next patterns side by side, up to the first long one. */
-static bool gather(struct call *call, struct batch *batch) {
+static bool gather(struct search_call *call, struct batch *batch) {
     msfs_searcher *searcher = call->searcher;
     struct buffer *letters = &searcher->letters;
     size_t most = min_u64(call->count - call->next, MAX_BATCH_PATTERNS);
@@ -161,7 +161,7 @@ static bool gather(struct call *call, struct batch *batch) {
     return true;
 }
 
-static bool search_short(struct call *call, const struct batch *batch) {
+static bool search_short(struct search_call *call, const struct batch *batch) {
     struct mem_lists *found = &call->searcher->found;
     if (!index_searcher_run(call->searcher->searcher, batch, &call->options, found, &call->error)) {
         return false;
@@ -176,7 +176,7 @@ static bool search_short(struct call *call, const struct batch *batch) {
     return true;
 }
 
-static int search(struct call *call, msfs_error *error) {
+static int search(struct search_call *call, msfs_error *error) {
     while (call->next < call->count) {
         struct batch batch;
         if (!gather(call, &batch) ||
@@ -189,15 +189,15 @@ static int search(struct call *call, msfs_error *error) {
 
 int msfs_matching_statistics(msfs_searcher *searcher, const char *const *patterns, const size_t *lengths, size_t count,
                              uint32_t *ms, msfs_error *error) {
-    struct call call = {searcher, patterns, lengths, count, .options = {.min_length = 1}, .take = take_lengths,
-                        .ms = ms};
+    struct search_call call = {searcher, patterns, lengths, count, .options = {.min_length = 1}, .take = take_lengths,
+                               .ms = ms};
     return search(&call, error);
 }
 
 int msfs_mems(msfs_searcher *searcher, const char *const *patterns, const size_t *lengths, size_t count,
               uint32_t min_length, const msfs_mem **mems, size_t *mem_count, msfs_error *error) {
     struct search_options options = {.min_length = max_u64(min_length, 1), .positions = true};
-    struct call call = {searcher, patterns, lengths, count, .options = options, .take = take_mems};
+    struct search_call call = {searcher, patterns, lengths, count, .options = options, .take = take_mems};
     searcher->mem_count = 0;
     int code = search(&call, error);
     *mems = searcher->mems;

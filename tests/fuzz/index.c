@@ -5,7 +5,7 @@
  */
 #include "core/base/minmax.h"
 #include "store/index/build/build.h"
-#include "store/index/records/fasta.h"
+#include "store/index/fasta.h"
 #include "store/query/pipeline.h"
 #include "store/views/view.h"
 #include "tests/fuzz/damage.h"

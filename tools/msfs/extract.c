@@ -1,5 +1,5 @@
 #include "core/base/minmax.h"
-#include "store/index/records/fasta.h"
+#include "store/index/fasta.h"
 #include "store/system/resources.h"
 #include "tools/msfs/command.h"
 

@@ -22,7 +22,7 @@ enum {
     CATALOG_BYTES_PER_RECORD = 128,
 };
 
-struct build {
+struct index_build {
     const struct index_build_options *options;
     const struct build_messages *messages;
     struct build_options core;
@@ -30,7 +30,7 @@ struct build {
     struct alphabet_choice choice;
     char default_output[PATH_MAX];
     struct output output;
-    struct writer writer;
+    struct shard_writer writer;
     size_t input_warnings;
 };
 
@@ -44,7 +44,7 @@ static uint64_t default_memory(void) {
     return memory / 5 * 4;
 }
 
-static bool list_inputs(struct build *build, struct error *error) {
+static bool list_inputs(struct index_build *build, struct error *error) {
     const struct index_build_options *options = build->options;
     struct file_list *files = &build->files;
     files->any_name = options->alphabet_given && options->core.alphabet == ALPHABET_BYTES;
@@ -59,7 +59,7 @@ static bool list_inputs(struct build *build, struct error *error) {
     return files->count > 0 || error_set(error, EINVAL, "there are no input files");
 }
 
-static bool name_output(struct build *build, struct error *error) {
+static bool name_output(struct index_build *build, struct error *error) {
     const struct index_build_options *options = build->options;
     if (options->output) {
         return output_init(&build->output, options->output, error);
@@ -75,8 +75,8 @@ static bool name_output(struct build *build, struct error *error) {
 }
 
 /* Refuse an input that the output would replace. *size is 0 unless it is a regular file. */
-static bool check_input(const struct build *build, const struct shard_files *replaced, const char *path, uint64_t *size,
-                        struct error *error) {
+static bool check_input(const struct index_build *build, const struct shard_files *replaced, const char *path,
+                        uint64_t *size, struct error *error) {
     struct stat status;
     bool regular =
         (strcmp(path, "-") == 0 ? fstat(STDIN_FILENO, &status) : stat(path, &status)) == 0 && S_ISREG(status.st_mode);
@@ -90,7 +90,7 @@ static bool check_input(const struct build *build, const struct shard_files *rep
     return true;
 }
 
-static bool check_inputs(struct build *build, struct error *error) {
+static bool check_inputs(struct index_build *build, struct error *error) {
     struct shard_files replaced = {0};
     struct error absent;
     shard_files_list(&replaced, build->output.path, &absent);
@@ -106,7 +106,7 @@ static bool check_inputs(struct build *build, struct error *error) {
 }
 
 /* Two slips in adding to a directory of shards. They are told first, while the build can still be stopped. */
-static bool prepare_output(struct build *build, struct error *error) {
+static bool prepare_output(struct index_build *build, struct error *error) {
     struct output *output = &build->output;
     if (!output_prepare(output, error)) {
         return false;
@@ -130,7 +130,7 @@ static bool lies_under(const char *path, const char *top) {
 }
 
 /* A shard that disagrees with those beside it would break an index that may be in use. */
-static bool check_neighbours(const struct build *build, struct error *error) {
+static bool check_neighbours(const struct index_build *build, struct error *error) {
     const struct output *output = &build->output;
     const struct text_shape shape = {build->core.alphabet, build->core.both_strands, 0};
     struct shard_files files = {0};
@@ -162,7 +162,7 @@ static bool check_neighbours(const struct build *build, struct error *error) {
 }
 
 /* Once the alphabet is known, from the user or from the content of the file at `path`. */
-static bool settle_alphabet(struct build *build, const char *path, struct error *error) {
+static bool settle_alphabet(struct index_build *build, const char *path, struct error *error) {
     enum alphabet alphabet = build->core.alphabet = build->choice.alphabet;
     if (build->core.both_strands && alphabet != ALPHABET_DNA) {
         return path ? error_set(error, EINVAL,
@@ -173,7 +173,7 @@ static bool settle_alphabet(struct build *build, const char *path, struct error 
     return !output_joins_shards(&build->output) || check_neighbours(build, error);
 }
 
-static bool add_input(struct build *build, const char *path, struct error *error) {
+static bool add_input(struct index_build *build, const char *path, struct error *error) {
     bool undecided = build->choice.state == CHOICE_OPEN;
     struct source source = source_path(path);
     struct reader *reader = reader_open_text(&source, &build->choice, error);
@@ -191,7 +191,7 @@ static bool add_input(struct build *build, const char *path, struct error *error
     return done;
 }
 
-static void warn_of_text(const struct build *build) {
+static void warn_of_text(const struct index_build *build) {
     const struct text_tally *tally = &build->writer.tally;
     const struct file_list *files = &build->files;
     if (build->input_warnings > MOST_INPUT_WARNINGS) {
@@ -213,7 +213,7 @@ static void warn_of_text(const struct build *build) {
     }
 }
 
-static bool read_text(struct build *build, struct error *error) {
+static bool read_text(struct index_build *build, struct error *error) {
     for (size_t i = 0; i < build->files.count; i++) {
         if (!add_input(build, build->files.paths[i], error)) {
             return false;
@@ -229,7 +229,7 @@ static bool read_text(struct build *build, struct error *error) {
 }
 
 /* Names are settled by opening the index, together with any shards beside it. */
-static void warn_of_names(const struct build *build) {
+static void warn_of_names(const struct index_build *build) {
     const char *path = output_joins_shards(&build->output) ? build->output.directory : build->output.given;
     struct error error;
     struct index_info *info = index_info_read(path, &error);
@@ -249,7 +249,7 @@ static void warn_of_names(const struct build *build) {
     index_info_free(info);
 }
 
-static void describe_result(const struct build *build) {
+static void describe_result(const struct index_build *build) {
     struct error ignored;
     struct index_info *info = index_info_read(build->output.path, &ignored);
     if (info) {
@@ -262,7 +262,7 @@ static void describe_result(const struct build *build) {
 }
 
 bool index_build(const struct index_build_options *options, struct error *error) {
-    struct build *build = calloc(1, sizeof *build);
+    struct index_build *build = calloc(1, sizeof *build);
     if (!build) {
         return error_memory(error);
     }
@@ -274,10 +274,10 @@ bool index_build(const struct index_build_options *options, struct error *error)
     build->core.memory = options->core.memory ? options->core.memory : default_memory();
     build->choice =
         (struct alphabet_choice){options->alphabet_given ? CHOICE_GIVEN : CHOICE_OPEN, options->core.alphabet};
-    build->writer = (struct writer){.options = &build->core,
-                                    .messages = build->messages,
-                                    .output = &build->output,
-                                    .alphabet_guessed = !options->alphabet_given};
+    build->writer = (struct shard_writer){.options = &build->core,
+                                          .messages = build->messages,
+                                          .output = &build->output,
+                                          .alphabet_guessed = !options->alphabet_given};
 
     bool done = list_inputs(build, error) && name_output(build, error) && check_inputs(build, error) &&
                 prepare_output(build, error) && (!options->alphabet_given || settle_alphabet(build, NULL, error)) &&

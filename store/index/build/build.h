@@ -2,20 +2,7 @@
 #pragma once
 
 #include "core/engine.h"
-
-/** For a message: "s" unless the count is 1. */
-static inline const char *plural(uint64_t count) {
-    return count == 1 ? "" : "s";
-}
-
-/** Both callbacks may be NULL. A message is one line, with no final stop or newline. */
-struct build_messages {
-    /** What the build chose or did. */
-    void (*note)(void *context, const char *message);
-    /** What the user may not have meant. */
-    void (*warning)(void *context, const char *message);
-    void *context;
-};
+#include "store/index/build/messages.h"
 
 struct index_build_options {
     /** Files, directories of files, or "-" for standard input. */

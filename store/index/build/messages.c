@@ -1,5 +1,7 @@
 #include "store/index/build/messages.h"
 
+#include "core/base/error.h"
+
 #include <stdarg.h>
 #include <stdio.h>
 

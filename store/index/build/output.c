@@ -1,6 +1,5 @@
 #include "store/index/build/output.h"
 
-#include "store/index/info.h"
 #include "store/index/shards.h"
 #include "store/system/files.h"
 

@@ -32,7 +32,7 @@ struct incoming {
     bool more;
 };
 
-void writer_announce(struct writer *writer) {
+void writer_announce(struct shard_writer *writer) {
     const struct build_options *options = writer->options;
     if (!writer->announced && writer->alphabet_guessed) {
         build_note(writer->messages, "the alphabet is %s, by the content; --alphabet sets another",
@@ -48,7 +48,7 @@ static uint8_t upper_case(uint8_t letter) {
     return letter >= 'a' && letter <= 'z' ? letter - 'a' + 'A' : letter;
 }
 
-static bool add_letters(struct writer *writer, const uint8_t *letters, size_t count, struct error *error) {
+static bool add_letters(struct shard_writer *writer, const uint8_t *letters, size_t count, struct error *error) {
     enum alphabet alphabet = writer->options->alphabet;
     for (size_t at = 0, span; at < count; at += span) {
         span = alphabet_span(alphabet, letters + at, count - at);
@@ -73,7 +73,7 @@ static bool add_letters(struct writer *writer, const uint8_t *letters, size_t co
 }
 
 /* Put the record's next letters in writer->letters. */
-static bool read_letters(struct writer *writer, struct incoming *record, struct error *error) {
+static bool read_letters(struct shard_writer *writer, struct incoming *record, struct error *error) {
     writer->letters.size = 0;
     if (!reader_letters(record->reader, &writer->letters, LETTERS_AT_ONCE, &record->more, error)) {
         return false;
@@ -87,28 +87,27 @@ static bool read_letters(struct writer *writer, struct incoming *record, struct 
     return true;
 }
 
-static bool take_letters(struct writer *writer, struct incoming *record, struct error *error) {
+static bool take_letters(struct shard_writer *writer, struct incoming *record, struct error *error) {
     return read_letters(writer, record, error) &&
            add_letters(writer, writer->letters.data, writer->letters.size, error) &&
            (record->more || builder_break(writer->builder, error));
 }
 
-static uint64_t memory_needed(const struct writer *writer) {
-    return BASE_MEMORY + builder_estimate(writer->builder) +
-           record_table_estimate(&writer->record_table, &writer->notes);
+static uint64_t memory_needed(const struct shard_writer *writer) {
+    return BASE_MEMORY + builder_estimate(writer->builder) + record_table_estimate(&writer->table, &writer->notes);
 }
 
 /* Whether the next letters, each with a break after it, might take the shard past the format's limit. */
-static bool is_too_long(const struct writer *writer) {
-    uint64_t length = max_u64(builder_length(writer->builder), writer->record_table.length + writer->notes.length);
+static bool is_too_long(const struct shard_writer *writer) {
+    uint64_t length = max_u64(builder_length(writer->builder), writer->table.length + writer->notes.length);
     return length + 2 * LETTERS_AT_ONCE > TEXT_MAX_LENGTH;
 }
 
-static bool is_full(const struct writer *writer) {
+static bool is_full(const struct shard_writer *writer) {
     return memory_needed(writer) > writer->options->memory || is_too_long(writer);
 }
 
-static bool write_shard(struct writer *writer, struct error *error) {
+static bool write_shard(struct shard_writer *writer, struct error *error) {
     struct sections sections = {0};
     struct manifest manifest = {.engines = writer->options->engines};
     char path[PATH_MAX];
@@ -119,11 +118,11 @@ static bool write_shard(struct writer *writer, struct error *error) {
     if (done) {
         progress_report(&writer->options->progress, "writing", 0, 0);
         done = output_next_shard(writer->output, path, error) &&
-               (record_table_write(&writer->record_table, &manifest, &sections, path, error) ||
+               (record_table_write(&writer->table, &manifest, &sections, path, error) ||
                 error_prefix(error, "%s", writer->output->given));
     }
     sections_free(&sections);
-    record_table_free(&writer->record_table);
+    record_table_free(&writer->table);
 #ifdef __GLIBC__
     /* What malloc would keep for itself counts against the next shard's memory. */
     malloc_trim(0);
@@ -132,19 +131,18 @@ static bool write_shard(struct writer *writer, struct error *error) {
 }
 
 /* Write the records before this one as a shard, and start the next with this one. */
-static bool close_shard(struct writer *writer, struct incoming *record, struct error *error) {
+static bool close_shard(struct shard_writer *writer, struct incoming *record, struct error *error) {
     char memory[SIZE_TEXT_SIZE];
     bool too_long = is_too_long(writer);
     writer_announce(writer);
     build_note(writer->messages, "closing shard %zu with %" PRIu64 " record%s: the next, %s, would not fit in %s%s",
-               writer->output->shards + 1, writer->record_table.records, plural(writer->record_table.records),
-               record->name, too_long ? "2^40" : format_size(writer->options->memory, memory),
-               too_long ? " symbols" : " of memory");
+               writer->output->shards + 1, writer->table.records, plural(writer->table.records), record->name,
+               too_long ? "2^40" : format_size(writer->options->memory, memory), too_long ? " symbols" : " of memory");
     struct builder *next = builder_split(writer->builder, record->start, error);
     if (!next) {
         return false;
     }
-    bool done = record_table_end_input(&writer->record_table, record->path, error) && write_shard(writer, error);
+    bool done = record_table_end_input(&writer->table, record->path, error) && write_shard(writer, error);
     builder_free(writer->builder);
     writer->builder = next;
     record->start = 0;
@@ -160,7 +158,7 @@ static bool refuse_length(const char *path, const char *name, struct error *erro
  * Say what the record, alone in its shard, would need. Taking a text in costs a small part of what its build does, so
  * that can go on some way past the limit. Beyond there the rest is taken to cost as much a letter.
  */
-static bool refuse_record(struct writer *writer, struct incoming *record, struct error *error) {
+static bool refuse_record(struct shard_writer *writer, struct incoming *record, struct error *error) {
     if (is_too_long(writer)) {
         return refuse_length(record->path, record->name, error);
     }
@@ -189,14 +187,15 @@ static bool refuse_record(struct writer *writer, struct incoming *record, struct
         format_size(writer->options->memory, limit));
 }
 
-static bool add_record(struct writer *writer, struct incoming *record, const char *description, struct error *error) {
+static bool add_record(struct shard_writer *writer, struct incoming *record, const char *description,
+                       struct error *error) {
     record_notes_clear(&writer->notes);
     do {
         if (!take_letters(writer, record, error)) {
             return false;
         }
         while (is_full(writer)) {
-            if (!(writer->record_table.records > 0 ? close_shard : refuse_record)(writer, record, error)) {
+            if (!(writer->table.records > 0 ? close_shard : refuse_record)(writer, record, error)) {
                 return false;
             }
         }
@@ -206,16 +205,16 @@ static bool add_record(struct writer *writer, struct incoming *record, const cha
     if (writer->tally.length >= LONG_BUILD) {
         writer_announce(writer);
     }
-    return record_table_add_record(&writer->record_table, record->name, description, &writer->notes, error);
+    return record_table_add_record(&writer->table, record->name, description, &writer->notes, error);
 }
 
-static bool start_builder(struct writer *writer, struct error *error) {
+static bool start_builder(struct shard_writer *writer, struct error *error) {
     writer->builder = builder_new(writer->options, error);
     writer->least_memory = writer->builder ? memory_needed(writer) : 0;
     return writer->builder;
 }
 
-bool writer_add_input(struct writer *writer, struct reader *reader, const char *path, struct error *error) {
+bool writer_add_input(struct shard_writer *writer, struct reader *reader, const char *path, struct error *error) {
     for (uint64_t number = 1;; number++) {
         const struct record *header;
         if (!reader_next(reader, &header, error)) {
@@ -223,7 +222,7 @@ bool writer_add_input(struct writer *writer, struct reader *reader, const char *
         }
         if (!header) {
             writer->bytes_done += reader_consumed(reader);
-            return record_table_end_input(&writer->record_table, path, error);
+            return record_table_end_input(&writer->table, path, error);
         }
         if (number == 1 && !reader_has_headers(reader) && reader_total(reader) >= TEXT_MAX_LENGTH) {
             return refuse_length(path, header->name, error);
@@ -243,13 +242,13 @@ bool writer_add_input(struct writer *writer, struct reader *reader, const char *
     }
 }
 
-bool writer_finish(struct writer *writer, struct error *error) {
+bool writer_finish(struct shard_writer *writer, struct error *error) {
     return write_shard(writer, error);
 }
 
-void writer_free(struct writer *writer) {
+void writer_free(struct shard_writer *writer) {
     builder_free(writer->builder);
-    record_table_free(&writer->record_table);
+    record_table_free(&writer->table);
     buffer_free(&writer->notes.runs);
     buffer_free(&writer->letters);
 }

@@ -17,7 +17,7 @@ struct text_tally {
 };
 
 /** Set the first four members, and zero the rest. */
-struct writer {
+struct shard_writer {
     /** With no default left open. */
     const struct build_options *options;
     const struct build_messages *messages;
@@ -29,7 +29,7 @@ struct writer {
     struct builder *builder;
     /** The estimate for an empty shard. */
     uint64_t least_memory;
-    struct record_table record_table;
+    struct record_table table;
     struct record_notes notes;
     struct buffer letters;
     /** Input bytes, for progress: those of earlier files, those of all (or 0), and when to report next. */
@@ -39,15 +39,15 @@ struct writer {
 };
 
 /** Add all of a reader's records. */
-bool writer_add_input(struct writer *writer, struct reader *reader, const char *path, struct error *error);
+bool writer_add_input(struct shard_writer *writer, struct reader *reader, const char *path, struct error *error);
 
 /**
  * Say once which alphabet and strands are being indexed. The writer does so itself when a build turns out to be long;
  * a short one waits until its input is known to be good, so that a failure is one line.
  */
-void writer_announce(struct writer *writer);
+void writer_announce(struct shard_writer *writer);
 
 /** Write the last shard. There has been at least one record. */
-bool writer_finish(struct writer *writer, struct error *error);
+bool writer_finish(struct shard_writer *writer, struct error *error);
 
-void writer_free(struct writer *writer);
+void writer_free(struct shard_writer *writer);

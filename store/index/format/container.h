@@ -12,8 +12,7 @@ enum {
     CONTAINER_VERSION = 1,
     CONTAINER_ALIGNMENT = 128,
     CONTAINER_MAX_SECTIONS = 4096,
-    /** A checksum is a sum over blocks, so that threads can share a section and hash each block while it is in cache.
-     */
+    /** A checksum is a sum over blocks, so that threads can share a section and hash each block in cache. */
     CHECKSUM_BLOCK = 1 << 18,
 };
 

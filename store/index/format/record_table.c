@@ -38,22 +38,22 @@ bool record_notes_add_run(struct record_notes *notes, uint8_t letter, uint64_t c
     return done;
 }
 
-bool record_table_add_record(struct record_table *record_table, const char *name, const char *description,
+bool record_table_add_record(struct record_table *table, const char *name, const char *description,
                              struct record_notes *notes, struct error *error) {
     if (!end_run(notes, error)) {
         return false;
     }
-    record_table->length += notes->length;
-    record_table->records++;
-    record_table->runs += notes->run_count;
-    return field_put_string(&record_table->header_section, name, error) &&
-           field_put_string(&record_table->header_section, description, error) &&
-           field_put_number(&record_table->record_section, notes->length, error) &&
-           field_put_number(&record_table->record_section, notes->run_count, error) &&
-           buffer_append(&record_table->run_section, notes->runs.data, notes->runs.size, error);
+    table->length += notes->length;
+    table->records++;
+    table->runs += notes->run_count;
+    return field_put_string(&table->header_section, name, error) &&
+           field_put_string(&table->header_section, description, error) &&
+           field_put_number(&table->record_section, notes->length, error) &&
+           field_put_number(&table->record_section, notes->run_count, error) &&
+           buffer_append(&table->run_section, notes->runs.data, notes->runs.size, error);
 }
 
-bool record_table_end_input(struct record_table *record_table, const char *path, struct error *error) {
+bool record_table_end_input(struct record_table *table, const char *path, struct error *error) {
     size_t size;
     const char *from = path_stem(path, &size);
     /* A byte of Latin-1 may take three as UTF-8. */
@@ -61,17 +61,17 @@ bool record_table_end_input(struct record_table *record_table, const char *path,
     if (!stem) {
         return false;
     }
-    struct manifest_input input = {path, stem, record_table->records - record_table->records_accounted};
-    record_table->records_accounted = record_table->records;
-    bool done = input.records == 0 || manifest_encode_input(&input, &record_table->input_section, error);
+    struct manifest_input input = {path, stem, table->records - table->records_accounted};
+    table->records_accounted = table->records;
+    bool done = input.records == 0 || manifest_encode_input(&input, &table->input_section, error);
     free(stem);
     return done;
 }
 
-uint64_t record_table_estimate(const struct record_table *record_table, const struct record_notes *notes) {
-    /* A section and its compressed copy exist together, and so do the notes and their copy in the record table. */
-    return 2 * (record_table->input_section.size + record_table->header_section.size +
-                record_table->record_section.size + record_table->run_section.size) +
+uint64_t record_table_estimate(const struct record_table *table, const struct record_notes *notes) {
+    /* A section and its compressed copy exist together, and so do the notes and their copy in the table. */
+    return 2 * (table->input_section.size + table->header_section.size + table->record_section.size +
+                table->run_section.size) +
            3 * notes->runs.size;
 }
 
@@ -79,14 +79,14 @@ static struct container_part own_part(const char *name, const struct buffer *con
     return (struct container_part){name, content->data, content->size, SECTION_ZSTD, SECTION_REQUIRED};
 }
 
-static bool write_file(const struct record_table *record_table, const struct buffer *meta,
-                       const struct sections *sections, const char *path, struct error *error) {
+static bool write_file(const struct record_table *table, const struct buffer *meta, const struct sections *sections,
+                       const char *path, struct error *error) {
     const struct container_part own[] = {
         own_part(SECTION_META, meta),
-        own_part(SECTION_INPUTS, &record_table->input_section),
-        own_part(SECTION_HEADERS, &record_table->header_section),
-        own_part(SECTION_RECORDS, &record_table->record_section),
-        own_part(SECTION_RUNS, &record_table->run_section),
+        own_part(SECTION_INPUTS, &table->input_section),
+        own_part(SECTION_HEADERS, &table->header_section),
+        own_part(SECTION_RECORDS, &table->record_section),
+        own_part(SECTION_RUNS, &table->run_section),
     };
     size_t count = sizeof own / sizeof *own;
     struct container_part *parts = calloc(count + sections->count, sizeof *parts);
@@ -103,22 +103,22 @@ static bool write_file(const struct record_table *record_table, const struct buf
     return done;
 }
 
-bool record_table_write(const struct record_table *record_table, const struct manifest *manifest,
+bool record_table_write(const struct record_table *table, const struct manifest *manifest,
                         const struct sections *sections, const char *path, struct error *error) {
     struct manifest whole = *manifest;
-    whole.length = record_table->length;
-    whole.records = record_table->records;
-    whole.runs = record_table->runs;
+    whole.length = table->length;
+    whole.records = table->records;
+    whole.runs = table->runs;
     struct buffer meta = {0};
-    bool done = manifest_encode_meta(&whole, &meta, error) && write_file(record_table, &meta, sections, path, error);
+    bool done = manifest_encode_meta(&whole, &meta, error) && write_file(table, &meta, sections, path, error);
     buffer_free(&meta);
     return done;
 }
 
-void record_table_free(struct record_table *record_table) {
-    buffer_free(&record_table->input_section);
-    buffer_free(&record_table->header_section);
-    buffer_free(&record_table->record_section);
-    buffer_free(&record_table->run_section);
-    *record_table = (struct record_table){0};
+void record_table_free(struct record_table *table) {
+    buffer_free(&table->input_section);
+    buffer_free(&table->header_section);
+    buffer_free(&table->record_section);
+    buffer_free(&table->run_section);
+    *table = (struct record_table){0};
 }

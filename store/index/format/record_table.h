@@ -1,10 +1,9 @@
-/* What a build notes about a shard's records while their letters go to the engines, in the form that it is stored in.
- */
+/* A shard's records under construction, without their letters, in the form that they are stored in. */
 #pragma once
 
 #include "store/index/format/manifest.h"
 
-/** The record under way. It joins a record table only once it is whole, since it may have to move to the next shard. */
+/** The record under way. It joins a table only once it is whole, since it may have to move to the next shard. */
 struct record_notes {
     uint64_t length;
     /** The runs that have ended, encoded. */
@@ -38,18 +37,18 @@ struct record_table {
     struct buffer run_section;
 };
 
-bool record_table_add_record(struct record_table *record_table, const char *name, const char *description,
+bool record_table_add_record(struct record_table *table, const char *name, const char *description,
                              struct record_notes *notes, struct error *error);
 
 /** Put the records since the last call, if there are any, down to this file. */
-bool record_table_end_input(struct record_table *record_table, const char *path, struct error *error);
+bool record_table_end_input(struct record_table *table, const char *path, struct error *error);
 
-/** The peak bytes that the record table and these notes take, up to and including record_table_write. */
-uint64_t record_table_estimate(const struct record_table *record_table, const struct record_notes *notes);
+/** The peak bytes that the table and these notes take, up to and including record_table_write. */
+uint64_t record_table_estimate(const struct record_table *table, const struct record_notes *notes);
 
 /** Write an index file. Of the manifest, the shape, the engines and the measures are used. */
-bool record_table_write(const struct record_table *record_table, const struct manifest *manifest,
+bool record_table_write(const struct record_table *table, const struct manifest *manifest,
                         const struct sections *sections, const char *path, struct error *error);
 
 /** Leaves it empty. */
-void record_table_free(struct record_table *record_table);
+void record_table_free(struct record_table *table);

@@ -1,1 +1,1 @@
-store_sources += files('fasta.c', 'names.c', 'region.c')
+store_sources += files('names.c', 'region.c')

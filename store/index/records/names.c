@@ -1,6 +1,8 @@
 #include "store/index/records/names.h"
 
+#include "core/base/minmax.h"
 #include "core/base/workers.h"
+#include "store/index/format/headers.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -9,8 +11,20 @@
 
 #define RECORD_MASK ((UINT64_C(1) << 48) - 1)
 
+enum {
+    /* Headers are taken in groups, whose look-ups miss the cache together. */
+    GROUP = 32
+};
+
+/* The input file that a header is from. */
+struct header_source {
+    const char *stem;
+    /* Records before this one are from earlier files or shards. */
+    uint64_t first_record;
+};
+
 /* Where a name is, or would go. */
-struct probe {
+struct name_probe {
     uint64_t *slot;
     uint64_t tag;
 };
@@ -25,14 +39,14 @@ static bool finder_init(struct record_finder *finder, const struct catalog *cata
     return finder->slots;
 }
 
-static uint64_t probe_record(struct probe probe) {
+static uint64_t probe_record(struct name_probe probe) {
     return (*probe.slot & RECORD_MASK) - 1;
 }
 
-static struct probe probe_name(const struct record_finder *finder, const char *name, size_t size) {
+static struct name_probe probe_name(const struct record_finder *finder, const char *name, size_t size) {
     uint64_t hash = XXH3_64bits(name, size);
     for (uint64_t at = hash;; at++) {
-        struct probe probe = {&finder->slots[at & finder->mask], hash & ~RECORD_MASK};
+        struct name_probe probe = {&finder->slots[at & finder->mask], hash & ~RECORD_MASK};
         if (*probe.slot == 0 || ((*probe.slot & ~RECORD_MASK) == probe.tag &&
                                  catalog_name_size(finder->catalog, probe_record(probe)) == size &&
                                  memcmp(catalog_name(finder->catalog, probe_record(probe)), name, size) == 0)) {
@@ -41,7 +55,7 @@ static struct probe probe_name(const struct record_finder *finder, const char *n
     }
 }
 
-static void probe_fill(struct probe probe, uint64_t record) {
+static void probe_fill(struct name_probe probe, uint64_t record) {
     *probe.slot = probe.tag | (record + 1);
 }
 
@@ -65,7 +79,7 @@ void record_finder_free(struct record_finder *finder) {
 }
 
 bool record_finder_find(const struct record_finder *finder, const char *name, size_t size, uint64_t *record) {
-    struct probe probe = probe_name(finder, name, size);
+    struct name_probe probe = probe_name(finder, name, size);
     *record = probe_record(probe);
     return *probe.slot;
 }
@@ -79,17 +93,17 @@ bool namer_init(struct namer *namer, struct catalog *catalog, uint64_t records, 
            finder_init(&namer->named, catalog, records, error);
 }
 
-void namer_prefetch(const struct namer *namer, const char *name, size_t size) {
+static void prefetch_slot(const struct namer *namer, const char *name, size_t size) {
     __builtin_prefetch(&namer->named.slots[XXH3_64bits(name, size) & namer->named.mask]);
 }
 
 /* Put a free name in namer->candidate, given the probe that found the header's own name taken. */
-static bool find_free_name(struct namer *namer, const struct stored_header *header, struct probe *probe,
-                           struct error *error) {
+static bool find_free_name(struct namer *namer, const struct stored_header *header, const struct header_source *source,
+                           struct name_probe *probe, struct error *error) {
     struct buffer *name = &namer->candidate;
     name->size = 0;
-    bool earlier_file = probe_record(*probe) < header->first_of_file;
-    if ((earlier_file && !buffer_printf(name, error, "%s#", header->stem)) ||
+    bool earlier_file = probe_record(*probe) < source->first_record;
+    if ((earlier_file && !buffer_printf(name, error, "%s#", source->stem)) ||
         !buffer_append(name, header->name, header->name_size, error)) {
         return false;
     }
@@ -108,14 +122,15 @@ static bool find_free_name(struct namer *namer, const struct stored_header *head
     return true;
 }
 
-bool namer_add(struct namer *namer, const struct stored_header *header, struct error *error) {
+static bool add_header(struct namer *namer, const struct stored_header *header, const struct header_source *source,
+                       struct error *error) {
     struct catalog *catalog = namer->catalog;
     uint64_t record = catalog->records;
     const char *name = header->name;
     size_t size = header->name_size;
-    struct probe probe = probe_name(&namer->named, name, size);
+    struct name_probe probe = probe_name(&namer->named, name, size);
     if (*probe.slot) {
-        if (!find_free_name(namer, header, &probe, error)) {
+        if (!find_free_name(namer, header, source, &probe, error)) {
             return false;
         }
         name = (char *)namer->candidate.data;
@@ -134,6 +149,46 @@ bool namer_add(struct namer *namer, const struct stored_header *header, struct e
     catalog->header_starts[++catalog->records] = end;
     probe_fill(probe, record);
     return true;
+}
+
+static bool add_input(struct namer *namer, const struct manifest_input *input, struct fields *section,
+                      struct error *error) {
+    const struct header_source source = {input->stem, namer->catalog->records};
+    for (uint64_t done = 0; done < input->records; done += GROUP) {
+        struct stored_header group[GROUP];
+        size_t count = min_u64(input->records - done, GROUP);
+        for (size_t i = 0; i < count; i++) {
+            if (!headers_next(section, &group[i], error)) {
+                return false;
+            }
+            prefetch_slot(namer, group[i].name, group[i].name_size);
+        }
+        for (size_t i = 0; i < count; i++) {
+            if (!add_header(namer, &group[i], &source, error)) {
+                return false;
+            }
+        }
+    }
+    return true;
+}
+
+static bool add_inputs(struct namer *namer, const struct manifest *manifest, struct fields section,
+                       struct error *error) {
+    for (size_t i = 0; i < manifest->input_count; i++) {
+        if (!add_input(namer, &manifest->inputs[i], &section, error)) {
+            return false;
+        }
+    }
+    return headers_end(&section, error);
+}
+
+bool namer_add_shard(struct namer *namer, const struct manifest *manifest, const struct container *container,
+                     struct error *error) {
+    struct buffer section = {0};
+    bool done = container_unpack(container, SECTION_HEADERS, &section, error) &&
+                add_inputs(namer, manifest, fields_of(&section), error);
+    buffer_free(&section);
+    return done;
 }
 
 void namer_free(struct namer *namer) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/base/buffer.h"
+#include "store/index/format/manifest.h"
 #include "store/index/records/catalog.h"
 
 /** A hash table of records by name. */
@@ -21,24 +22,11 @@ struct namer {
     struct buffer candidate;
 };
 
-/** A record's header as it was read, and where from. */
-struct stored_header {
-    const char *name;
-    size_t name_size;
-    const char *description;
-    size_t description_size;
-    const char *stem;
-    /** Records before this one are from earlier files or shards. */
-    uint64_t first_of_file;
-};
-
 /** Make room in an empty catalog for the headers of so many records. Free the namer even after a failure. */
 bool namer_init(struct namer *namer, struct catalog *catalog, uint64_t records, struct error *error);
 
-/** Add the next record's header to the catalog, and count the record. */
-bool namer_add(struct namer *namer, const struct stored_header *header, struct error *error);
-
-/** Fetch the slot that namer_add will need for this name. */
-void namer_prefetch(const struct namer *namer, const char *name, size_t size);
+/** Check the next shard's headers, add them to the catalog, and count its records. */
+bool namer_add_shard(struct namer *namer, const struct manifest *manifest, const struct container *container,
+                     struct error *error);
 
 void namer_free(struct namer *namer);

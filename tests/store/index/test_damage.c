@@ -1,7 +1,7 @@
 /* One small index with every engine, damaged in each of its sections: as a disk would, and with its checksums mended.
  */
+#include "store/index/fasta.h"
 #include "store/index/format/manifest.h"
-#include "store/index/records/fasta.h"
 #include "store/index/searcher.h"
 #include "tests/random.h"
 #include "tests/store/index/fixture.h"

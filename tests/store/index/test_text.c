@@ -1,6 +1,6 @@
 /* Seeded collections, cut into shards at random: their text, their FASTA and their MEMs against the oracle's. */
 #include "core/base/minmax.h"
-#include "store/index/records/fasta.h"
+#include "store/index/fasta.h"
 #include "store/index/searcher.h"
 #include "tests/random.h"
 #include "tests/store/index/fixture.h"
@@ -17,7 +17,7 @@ enum {
     PATTERN_LENGTH = 120,
 };
 
-struct collection {
+struct random_collection {
     struct build_options options;
     uint8_t letters[MOST_LETTERS];
     struct string all;
@@ -27,7 +27,7 @@ struct collection {
     char path[32];
 };
 
-static void make_records(struct collection *collection, uint64_t *seed) {
+static void make_records(struct random_collection *collection, uint64_t *seed) {
     enum alphabet alphabet = collection->options.alphabet;
     text_generate(seed, random_below(seed, TEXT_KINDS), alphabet, collection->letters, MOST_LETTERS);
     const char *others = alphabet == ALPHABET_DNA ? "NNNRY-" : "XXXBZ*";
@@ -46,7 +46,7 @@ static void make_records(struct collection *collection, uint64_t *seed) {
     collection->all = (struct string){collection->letters, at};
 }
 
-static void print_record(struct collection *collection, int number) {
+static void print_record(struct random_collection *collection, int number) {
     struct string record = collection->records[number];
     struct error error;
     int width = record.length > 0 && record.length < 60 ? (int)record.length : 60;
@@ -59,9 +59,9 @@ static void print_record(struct collection *collection, int number) {
     }
 }
 
-static struct index *make_collection(struct collection *collection, int round, uint64_t *seed) {
+static struct index *make_collection(struct random_collection *collection, int round, uint64_t *seed) {
     *collection =
-        (struct collection){.options = {round % 4 ? ALPHABET_DNA : ALPHABET_PROTEIN, .both_strands = round % 2}};
+        (struct random_collection){.options = {round % 4 ? ALPHABET_DNA : ALPHABET_PROTEIN, .both_strands = round % 2}};
     make_records(collection, seed);
     snprintf(collection->path, sizeof collection->path, "%d.msx", round);
     size_t shard_start = 0;
@@ -90,7 +90,7 @@ static void check_file(const struct fasta_layout *layout, enum fasta_file file, 
     }
 }
 
-static void check_text(const struct collection *collection, const struct index *index, uint64_t *seed) {
+static void check_text(const struct random_collection *collection, const struct index *index, uint64_t *seed) {
     struct error error;
     struct fasta_layout *layout = fasta_layout_new(index, &error);
     expect_done(layout && index_verify(collection->path, NULL, &error), &error);
@@ -99,8 +99,8 @@ static void check_text(const struct collection *collection, const struct index *
     fasta_layout_free(layout);
 }
 
-static void check_position(const struct collection *collection, const struct catalog *catalog, struct string pattern,
-                           struct mem mem) {
+static void check_position(const struct random_collection *collection, const struct catalog *catalog,
+                           struct string pattern, struct mem mem) {
     uint64_t coordinate = mem.position & ~MEM_REVERSE;
     uint64_t record = catalog_record_at(catalog, coordinate);
     uint64_t offset = coordinate - catalog_start(catalog, record);
@@ -114,7 +114,7 @@ static void check_position(const struct collection *collection, const struct cat
     }
 }
 
-static void check_mems(const struct collection *collection, const struct index *index, uint64_t *seed) {
+static void check_mems(const struct random_collection *collection, const struct index *index, uint64_t *seed) {
     const struct build_options *built = &collection->options;
     uint8_t letters[PATTERNS * PATTERN_LENGTH];
     pattern_generate(seed, built->alphabet, collection->all, letters, sizeof letters);
@@ -153,7 +153,7 @@ static void shards_give_the_text_and_the_mems_of_the_whole(void **state) {
     (void)state;
     uint64_t seed = 7;
     for (int round = 0; round < ROUNDS; round++) {
-        struct collection collection;
+        struct random_collection collection;
         struct index *index = make_collection(&collection, round, &seed);
         check_text(&collection, index, &seed);
         check_mems(&collection, index, &seed);

@@ -1,4 +1,4 @@
-#include "store/index/records/fasta.h"
+#include "store/index/fasta.h"
 
 #include "core/base/minmax.h"
 #include "core/base/workers.h"
@@ -21,32 +21,32 @@ struct fasta_layout {
 };
 
 /* What is still to be read: `skip` bytes to pass over, then up to `room` to copy. */
-struct reading {
+struct fasta_cursor {
     uint64_t skip;
     size_t room;
     uint8_t *out;
 };
 
-static void emit(struct reading *reading, const char *bytes, size_t size) {
-    size_t skipped = min_u64(reading->skip, size);
-    size_t copied = min_u64(size - skipped, reading->room);
-    reading->out = mempcpy(reading->out, bytes + skipped, copied);
-    reading->skip -= skipped;
-    reading->room -= copied;
+static void emit(struct fasta_cursor *cursor, const char *bytes, size_t size) {
+    size_t skipped = min_u64(cursor->skip, size);
+    size_t copied = min_u64(size - skipped, cursor->room);
+    cursor->out = mempcpy(cursor->out, bytes + skipped, copied);
+    cursor->skip -= skipped;
+    cursor->room -= copied;
 }
 
 void fasta_lines_read(const struct index *index, const struct region *region, uint64_t offset, size_t size,
                       uint8_t *out) {
     uint64_t from = region->from + offset / (FASTA_LINE_WIDTH + 1) * FASTA_LINE_WIDTH;
-    struct reading reading = {offset % (FASTA_LINE_WIDTH + 1), size, out};
-    while (reading.room > 0) {
+    struct fasta_cursor cursor = {offset % (FASTA_LINE_WIDTH + 1), size, out};
+    while (cursor.room > 0) {
         char letters[LINES_AT_ONCE * FASTA_LINE_WIDTH];
-        size_t lines = min_u64((reading.skip + reading.room) / (FASTA_LINE_WIDTH + 1) + 1, LINES_AT_ONCE);
+        size_t lines = min_u64((cursor.skip + cursor.room) / (FASTA_LINE_WIDTH + 1) + 1, LINES_AT_ONCE);
         size_t count = min_u64(lines * FASTA_LINE_WIDTH, region->to - from);
         index_extract(index, region->record, from, count, (uint8_t *)letters);
         for (size_t at = 0; at < count; at += FASTA_LINE_WIDTH) {
-            emit(&reading, letters + at, min_u64(count - at, FASTA_LINE_WIDTH));
-            emit(&reading, "\n", 1);
+            emit(&cursor, letters + at, min_u64(count - at, FASTA_LINE_WIDTH));
+            emit(&cursor, "\n", 1);
         }
         from += count;
     }
@@ -57,17 +57,17 @@ static uint64_t header_size(const struct catalog *catalog, uint64_t record) {
     return 1 + catalog_name_size(catalog, record) + (description ? 1 + description : 0) + 1;
 }
 
-static void emit_record(const struct fasta_layout *layout, uint64_t record, struct reading *reading) {
+static void emit_record(const struct fasta_layout *layout, uint64_t record, struct fasta_cursor *cursor) {
     const struct catalog *catalog = layout->catalog;
-    emit(reading, ">", 1);
-    emit(reading, catalog_name(catalog, record), catalog_name_size(catalog, record));
-    emit(reading, " ", catalog_description_size(catalog, record) > 0);
-    emit(reading, catalog_description(catalog, record), catalog_description_size(catalog, record));
-    emit(reading, "\n", 1);
+    emit(cursor, ">", 1);
+    emit(cursor, catalog_name(catalog, record), catalog_name_size(catalog, record));
+    emit(cursor, " ", catalog_description_size(catalog, record) > 0);
+    emit(cursor, catalog_description(catalog, record), catalog_description_size(catalog, record));
+    emit(cursor, "\n", 1);
     struct region whole = {record, 0, catalog_length(catalog, record)};
-    size_t size = min_u64(fasta_lines_size(whole.to) - reading->skip, reading->room);
-    fasta_lines_read(layout->index, &whole, reading->skip, size, reading->out);
-    *reading = (struct reading){0, reading->room - size, reading->out + size};
+    size_t size = min_u64(fasta_lines_size(whole.to) - cursor->skip, cursor->room);
+    fasta_lines_read(layout->index, &whole, cursor->skip, size, cursor->out);
+    *cursor = (struct fasta_cursor){0, cursor->room - size, cursor->out + size};
 }
 
 /* The numbers of a row of the .fai. An empty record gets the full width, since samtools divides by it. */
@@ -91,14 +91,14 @@ static uint64_t fai_row_size(const struct fasta_layout *layout, uint64_t record)
     return size;
 }
 
-static void emit_fai_row(const struct fasta_layout *layout, uint64_t record, struct reading *reading) {
+static void emit_fai_row(const struct fasta_layout *layout, uint64_t record, struct fasta_cursor *cursor) {
     uint64_t numbers[FAI_COLUMNS];
     fai_numbers(layout, record, numbers);
     char row[FAI_COLUMNS * 21 + 2];
     int size = snprintf(row, sizeof row, "\t%" PRIu64 "\t%" PRIu64 "\t%" PRIu64 "\t%" PRIu64 "\n", numbers[0],
                         numbers[1], numbers[2], numbers[3]);
-    emit(reading, catalog_name(layout->catalog, record), catalog_name_size(layout->catalog, record));
-    emit(reading, row, size);
+    emit(cursor, catalog_name(layout->catalog, record), catalog_name_size(layout->catalog, record));
+    emit(cursor, row, size);
 }
 
 struct fasta_layout *fasta_layout_new(const struct index *index, struct error *error) {
@@ -136,9 +136,9 @@ size_t fasta_layout_read(const struct fasta_layout *layout, enum fasta_file file
                          uint8_t *out) {
     uint64_t records = layout->catalog->records;
     uint64_t record = count_up_to(layout->offsets[file], records + 1, offset) - 1;
-    struct reading reading = {offset - layout->offsets[file][record], size, out};
-    for (; record < records && reading.room > 0; record++) {
-        (file == FASTA_TEXT ? emit_record : emit_fai_row)(layout, record, &reading);
+    struct fasta_cursor cursor = {offset - layout->offsets[file][record], size, out};
+    for (; record < records && cursor.room > 0; record++) {
+        (file == FASTA_TEXT ? emit_record : emit_fai_row)(layout, record, &cursor);
     }
-    return size - reading.room;
+    return size - cursor.room;
 }
