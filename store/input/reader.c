@@ -35,6 +35,7 @@ struct reader {
     /* The name of a text's one record, if it has no headers. */
     char *record_name;
     struct error warning;
+    struct buffer bam_header;
 };
 
 /* Damaged compressed data turns into nonsense before its checksum is reached, and the damage is the better message. */
@@ -132,6 +133,11 @@ struct reader *reader_open_query(const struct source *source, const struct query
     if (!detect_query(&reader->parser, format, &warning, error)) {
         return abandon(reader, error);
     }
+    if (format->originals == ORIGINALS_BAM) {
+        error_format(error, EINVAL, "only SAM, BAM or CRAM can be written as BAM");
+        return abandon(reader, error);
+    }
+    reader->parser.originals = format->originals == ORIGINALS_TEXT;
     warn(reader, warning);
     return reader;
 }
@@ -149,6 +155,15 @@ void reader_close(struct reader *reader) {
 
 bool reader_has_headers(const struct reader *reader) {
     return reader->parser.layout == LAYOUT_HEADERS;
+}
+
+bool reader_has_mates(const struct reader *reader) {
+    (void)reader;
+    return false;
+}
+
+const struct buffer *reader_bam_header(const struct reader *reader) {
+    return &reader->bam_header;
 }
 
 uint64_t reader_consumed(const struct reader *reader) {
@@ -212,13 +227,19 @@ bool reader_batch_letters(struct reader *reader, struct record_batch *batch, siz
 
 bool reader_batch(struct reader *reader, struct record_batch *batch, size_t target, struct error *error) {
     struct parser *parser = &reader->parser;
-    return conclude(reader, finish_record(parser, error) && parser_batch(parser, batch, target, error), error);
+    record_batch_clear(batch);
+    return conclude(reader, finish_record(parser, error) && parser_batch(parser, batch, target, SIZE_MAX, error),
+                    error);
+}
+
+bool reader_batch_extend(struct reader *reader, struct record_batch *batch, size_t count, struct error *error) {
+    return conclude(reader, parser_batch(&reader->parser, batch, SIZE_MAX, count, error), error);
 }
 
 bool reader_share(struct reader *reader, const struct sharing *sharing, struct error *error) {
     struct parser *parser = &reader->parser;
     bool pays = sharing->threads >= (reader->compressed ? 2 : LEAST_SHARERS) || sharing->chunk_size;
-    if (!pays || !parser->window.stream->claim || parser->window.ended) {
+    if (!pays || parser->originals || !parser->window.stream->claim || parser->window.ended) {
         return true;
     }
     size_t size = sharing->chunk_size ? sharing->chunk_size : CHUNK_SIZE;

@@ -40,11 +40,32 @@ struct alphabet_choice {
  */
 struct reader *reader_open_text(const struct source *source, struct alphabet_choice *choice, struct error *error);
 
+/** Whether a batch also has each record's own bytes (record_batch_original), so that they can be passed on. */
+enum originals {
+    ORIGINALS_NONE,
+    /**
+     * As the file has them, once decompressed and decoded: from the record's first byte up to the next record, so with
+     * any blank lines and comments after it. A line end is added where the last is missing. SAM, BAM and CRAM give
+     * FASTQ.
+     */
+    ORIGINALS_TEXT,
+    /**
+     * As uncompressed BAM: the read's record with its tags, and the secondary and supplementary records of that name
+     * which lie next to it. After reader_bam_header and within BGZF they make a BAM file. Opening anything but SAM, BAM
+     * or CRAM fails with EINVAL.
+     */
+    ORIGINALS_BAM,
+};
+
 struct query_format {
     /** The index's. */
     enum alphabet alphabet;
     /** The whole query, once decompressed, is one pattern. */
     bool raw;
+    /** With originals, take records in batches only. None is left unfinished, however long it is. */
+    enum originals originals;
+    /** May be NULL. The FASTA file that a CRAM was compressed against. */
+    const char *reference;
     /** The most bytes that the query may have once decompressed, or 0 for no limit. */
     uint64_t max_size;
     /** May be NULL. Once any thread sets it the reader soon fails with ECANCELED, even on a silent pipe or amid blanks.
@@ -60,6 +81,15 @@ void reader_close(struct reader *reader);
 
 /** Whether the records have headers. If not they are bare patterns, or the whole file. Known from the start. */
 bool reader_has_headers(const struct reader *reader);
+
+/**
+ * Whether this is SAM, BAM or CRAM whose first read is one of a pair. The names of mates end in /1 and /2, and
+ * reader_batch does not part two that lie next to each other. Those of a file sorted by position mostly do not.
+ */
+bool reader_has_mates(const struct reader *reader);
+
+/** With ORIGINALS_BAM, all that comes before the first record of an uncompressed BAM file. Otherwise it is empty. */
+const struct buffer *reader_bam_header(const struct reader *reader);
 
 /** The bytes taken from the source so far, before decompression. Any thread may call it. */
 uint64_t reader_consumed(const struct reader *reader);
@@ -97,11 +127,17 @@ bool reader_letters(struct reader *reader, struct buffer *letters, size_t limit,
 
 /**
  * Replace the batch by the next records; `count` is 0 at the end. It takes records until they fill `target` bytes (from
- * 1 to 2^31), counting their letters, their names and a little for each. Only a record of `target` letters or more is
- * left unfinished, with exactly that many. So batches depend on the records alone, not on how their bytes arrive.
- * After an error, the batch has the whole records that came before the fault.
+ * 1 to 2^31), counting their letters, names and originals, and a little for each. Only a record of `target` letters or
+ * more is left unfinished, with exactly that many. So batches depend on the records alone, not on how their bytes
+ * arrive. After an error, the batch has the whole records that came before the fault.
  */
 bool reader_batch(struct reader *reader, struct record_batch *batch, size_t target, struct error *error);
+
+/**
+ * Only with originals: add records until the batch has `count`, or fewer at the end. To read mates in step, clear a
+ * batch and extend it to the count of the other file's; for interleaved mates, extend an odd batch by one.
+ */
+bool reader_batch_extend(struct reader *reader, struct record_batch *batch, size_t count, struct error *error);
 
 /** As reader_letters, for the batch's letters. */
 bool reader_batch_letters(struct reader *reader, struct record_batch *batch, size_t limit, bool *more,

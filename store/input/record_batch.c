@@ -7,13 +7,15 @@
 
 bool record_batch_reserve(struct record_batch *batch, size_t extra, struct error *error) {
     return array_reserve(batch->patterns, batch->patterns_capacity, batch->count + extra, error) &&
-           array_reserve(batch->name_ends, batch->name_ends_capacity, batch->count + extra, error);
+           array_reserve(batch->name_ends, batch->name_ends_capacity, batch->count + extra, error) &&
+           array_reserve(batch->original_ends, batch->original_ends_capacity, batch->count + extra, error);
 }
 
 void record_batch_clear(struct record_batch *batch) {
     record_batch_settle(batch);
     batch->letters.size = 0;
     batch->names.size = 0;
+    batch->originals.size = 0;
     batch->count = 0;
     batch->unfinished = false;
 }
@@ -77,6 +79,8 @@ void record_batch_free(struct record_batch *batch) {
     buffer_free(&batch->names);
     free(batch->patterns);
     free(batch->name_ends);
+    buffer_free(&batch->originals);
+    free(batch->original_ends);
     free(batch->loans.items);
     *batch = (struct record_batch){0};
 }

@@ -35,6 +35,9 @@ struct record_batch {
     struct buffer names;
     /** Where in `names` each name's NUL ends. */
     size_t *name_ends;
+    /** The records' own bytes, back to back, if the reader was asked for them. Use record_batch_original. */
+    struct buffer originals;
+    size_t *original_ends;
     size_t count;
     /** How many records the reader gave before these. */
     uint64_t first;
@@ -44,6 +47,7 @@ struct record_batch {
     struct loans loans;
     size_t patterns_capacity;
     size_t name_ends_capacity;
+    size_t original_ends_capacity;
 };
 
 /** What records count for towards a batch's target. Each has a share of its own, so that empty ones add up too. */
@@ -52,7 +56,7 @@ static inline size_t records_cost(size_t letters, size_t names, size_t count) {
 }
 
 static inline size_t record_batch_cost(const struct record_batch *batch) {
-    return records_cost(batch->letters.size, batch->names.size, batch->count);
+    return records_cost(batch->letters.size, batch->names.size, batch->count) + batch->originals.size;
 }
 
 /** Where record i's name starts in `names`. */
@@ -65,6 +69,18 @@ static inline const char *record_batch_name(const struct record_batch *batch, si
     size_t from = record_batch_name_from(batch, i);
     *length = batch->name_ends[i] - from - 1;
     return (const char *)batch->names.data + from;
+}
+
+/** Where record i's own bytes start in `originals`. Those of records i to j - 1 are one range, up to that of j. */
+static inline size_t record_batch_original_from(const struct record_batch *batch, size_t i) {
+    return i ? batch->original_ends[i - 1] : 0;
+}
+
+/** Record i's own bytes, and their size. */
+static inline const uint8_t *record_batch_original(const struct record_batch *batch, size_t i, size_t *size) {
+    size_t from = record_batch_original_from(batch, i);
+    *size = batch->original_ends[i] - from;
+    return batch->originals.data + from;
 }
 
 /** Make room for the entries of more records. */

@@ -83,8 +83,9 @@ static bool add_some(struct record_batch *batch, struct quick_place *place, stru
     struct cursor done = {place->at, letters + batch->letters.size, names + batch->names.size, place->line};
     size_t count = batch->count;
     size_t most = count + QUICK_RECORDS;
-    for (; count < most && done.in < limits.until &&
-           records_cost(done.letters - letters, done.names - names, count) < limits.cost;
+    for (; count < most && count < limits.count && done.in < limits.until &&
+           records_cost(done.letters - letters, done.names - names, count) + (limits.base ? done.in - limits.base : 0) <
+               limits.cost;
          count++) {
         struct cursor next = done;
         if (!quick_record(&next, limits.headers) || (size_t)(next.letters - done.letters) >= limits.length) {
@@ -93,6 +94,7 @@ static bool add_some(struct record_batch *batch, struct quick_place *place, stru
         *next.names++ = '\0';
         patterns[count] = (struct pattern){done.letters - letters, next.letters - done.letters};
         name_ends[count] = next.names - names;
+        batch->original_ends[count] = limits.base ? next.in - limits.base : 0;
         done = next;
     }
     place->at = done.in;

@@ -20,6 +20,10 @@ struct quick_limits {
     size_t length;
     /** Stop once the batch costs so much. */
     size_t cost;
+    /** Stop once the batch has so many records. */
+    size_t count;
+    /** Where the batch's originals would start if they lay before the place, or NULL. */
+    const uint8_t *base;
     /** Stop before a record that starts here or later. */
     const uint8_t *until;
 };

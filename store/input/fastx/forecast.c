@@ -28,7 +28,7 @@ static bool pass_letters(struct buffer *letters, struct quick_place *place, bool
 static bool pass_stretch(struct forecast *forecast, const uint8_t *bytes, struct quick_place *place,
                          const struct forecast_options *options, struct error *error) {
     struct record_batch *records = &forecast->records;
-    struct quick_limits limits = {options->headers, options->length_limit, SIZE_MAX, place->end};
+    struct quick_limits limits = {options->headers, options->length_limit, SIZE_MAX, SIZE_MAX, NULL, place->end};
     struct stretch stretch = {
         .from = place->at - bytes, .letters_from = records->letters.size, .records_from = records->count};
     place->line = 0;

@@ -52,7 +52,7 @@ bool parser_rest_of_line(struct parser *parser, struct buffer *kept, struct erro
     return false;
 }
 
-bool parser_skip_filler(struct parser *parser, struct error *error) {
+static bool skip_blanks_and_comments(struct parser *parser, struct error *error) {
     while (parser_look(parser, error)) {
         if (*parser->window.at == ';' || *parser->window.at == '#') {
             if (!parser_rest_of_line(parser, NULL, error)) {
@@ -145,6 +145,14 @@ static bool skip_empty_byte_lines(struct parser *parser, struct error *error) {
     return false;
 }
 
+bool parser_skip_filler(struct parser *parser, struct error *error) {
+    if (parser->layout == LAYOUT_WHOLE) {
+        return true;
+    }
+    return parser->layout == LAYOUT_BYTE_LINES ? skip_empty_byte_lines(parser, error)
+                                               : skip_blanks_and_comments(parser, error);
+}
+
 bool parser_next(struct parser *parser, struct error *error) {
     if (parser->layout == LAYOUT_WHOLE) {
         /* An empty file is a record of a text, but an empty query has no pattern. */
@@ -152,8 +160,7 @@ bool parser_next(struct parser *parser, struct error *error) {
             return true;
         }
     } else {
-        bool bytes = parser->layout == LAYOUT_BYTE_LINES;
-        if (!(bytes ? skip_empty_byte_lines(parser, error) : parser_skip_filler(parser, error))) {
+        if (!parser_skip_filler(parser, error)) {
             return false;
         }
         if (parser_ended(parser)) {

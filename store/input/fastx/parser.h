@@ -28,6 +28,8 @@ struct parser {
     enum layout layout;
     /** For a query, the most letters in a record; otherwise 0. */
     uint64_t max_length;
+    /** Batches get whole records, with their own bytes. */
+    bool originals;
     /** Of window.at, from 1. */
     uint64_t line;
     /** Only blanks lie between the line's start and window.at. */
@@ -63,8 +65,8 @@ bool parser_next(struct parser *parser, struct error *error);
 bool parser_letters(struct parser *parser, struct buffer *letters, struct record_batch *borrower, size_t limit,
                     struct error *error);
 
-/** As reader_batch. */
-bool parser_batch(struct parser *parser, struct record_batch *batch, size_t target, struct error *error);
+/** Add records until the batch costs `target` or has `count`. */
+bool parser_batch(struct parser *parser, struct record_batch *batch, size_t target, size_t count, struct error *error);
 
 /* Shared by the parser's own files. */
 

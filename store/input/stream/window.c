@@ -35,9 +35,15 @@ static bool make_room(struct window *window, size_t size, struct error *error) {
         window->data = data;
         window->capacity = size;
     }
-    window->at = data;
+    window->at = window->copied = data;
     window->end = data + held;
     return true;
+}
+
+bool window_update_copy(struct window *window, struct error *error) {
+    const uint8_t *from = window->copied;
+    window->copied = window->at;
+    return !window->copy || buffer_append(window->copy, from, window->at - from, error);
 }
 
 bool window_fill(struct window *window, size_t size, struct error *error) {
@@ -48,7 +54,7 @@ bool window_fill(struct window *window, size_t size, struct error *error) {
         return error_set(error, ECANCELED, "cancelled");
     }
     size_t room = max_u64(size + STREAM_MIN_READ, READ_SIZE);
-    if (!make_room(window, room, error)) {
+    if (!window_update_copy(window, error) || !make_room(window, room, error)) {
         return false;
     }
     size_t held = window_size(window);

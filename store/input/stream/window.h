@@ -22,6 +22,9 @@ struct window {
     uint64_t limit;
     /** May be NULL. A little input can decompress to a great deal, so it is not enough that the origin looks at it. */
     const atomic_bool *cancel;
+    /** May be NULL. It gains the bytes that are taken, and so far has those before `copied`. */
+    struct buffer *copy;
+    const uint8_t *copied;
     uint8_t *data;
     size_t capacity;
 };
@@ -42,6 +45,9 @@ bool window_fill(struct window *window, size_t size, struct error *error);
 static inline bool window_need(struct window *window, size_t size, struct error *error) {
     return window_size(window) >= size || window_fill(window, size, error);
 }
+
+/** Bring `copy` up to `at`. */
+bool window_update_copy(struct window *window, struct error *error);
 
 /** Fail with EFBIG once the stream has given more than `limit` bytes in all, which may be now. */
 bool window_set_limit(struct window *window, uint64_t limit, struct error *error);
