@@ -47,14 +47,9 @@ static bool parse_range(const char *range, uint64_t length, struct region *regio
     return true;
 }
 
-bool region_parse(const struct catalog *catalog, const struct record_finder *finder, const char *text,
-                  struct region *region, bool *clipped, struct error *error) {
-    *region = (struct region){0};
-    *clipped = false;
-    if (find_name(finder, text, strlen(text), &region->record)) {
-        region->to = catalog_length(catalog, region->record);
-        return true;
-    }
+/* Read the text as a name, a colon and a range. */
+static bool parse_part(const struct catalog *catalog, const struct record_finder *finder, const char *text,
+                       struct region *region, bool *clipped, struct error *error) {
     const char *colon = strrchr(text, ':');
     size_t name_size = colon ? (size_t)(colon - text) : strlen(text);
     if (!colon || !find_name(finder, text, name_size, &region->record)) {
@@ -62,4 +57,23 @@ bool region_parse(const struct catalog *catalog, const struct record_finder *fin
     }
     return parse_range(colon + 1, catalog_length(catalog, region->record), region, clipped, error) ||
            error_prefix(error, "region %s", text);
+}
+
+bool region_parse(const struct catalog *catalog, const struct record_finder *finder, const char *text,
+                  struct region *region, bool *clipped, struct error *error) {
+    *region = (struct region){0};
+    *clipped = false;
+    bool is_part = parse_part(catalog, finder, text, region, clipped, error);
+    uint64_t record;
+    if (!find_name(finder, text, strlen(text), &record)) {
+        return is_part;
+    }
+    if (is_part) {
+        return error_set(
+            error, EINVAL,
+            "region %s is ambiguous; write {%s}%s for that part of %s, or {%s} for the record of this name", text,
+            catalog_name(catalog, region->record), strrchr(text, ':'), catalog_name(catalog, region->record), text);
+    }
+    *region = (struct region){record, 0, catalog_length(catalog, record)};
+    return true;
 }

@@ -12,8 +12,8 @@ struct region {
 
 /**
  * Read NAME, NAME:FROM, NAME:FROM-, NAME:-TO or NAME:FROM-TO, which count from 1, include both ends and may have
- * commas. A whole text that is a record's name means that record, and {NAME} may stand for NAME. An end past the
- * record's is moved back, which sets *clipped. An unknown name is ENOENT, and any other fault EINVAL.
+ * commas. {NAME} may stand for NAME, and must where a text is both a record's name and a part of another record. An
+ * end past the record's is moved back, which sets *clipped. An unknown name is ENOENT, and any other fault EINVAL.
  */
 bool region_parse(const struct catalog *catalog, const struct record_finder *finder, const char *text,
                   struct region *region, bool *clipped, struct error *error);

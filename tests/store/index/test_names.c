@@ -64,7 +64,11 @@ static void regions_read_as_in_samtools(void **state) {
         {.text = "a:-4", .region = {0, 0, 4}},
         {.text = "a:10-1,0", .region = {0, 9, 10}},
         {.text = "a:2-99999999999999999999999", .region = {0, 1, 10}, .clipped = true},
-        {.text = "a:1-2", .region = {1, 0, 3}},
+        {.text = "a:1-2", .failure = "ambiguous; write {a}:1-2 for that part of a, or {a:1-2} for the record"},
+        {.text = "a:7", .failure = "write {a}:7 for"},
+        {.text = "{a:1-2}", .region = {1, 0, 3}},
+        {.text = "{a:1-2}:2", .region = {1, 1, 3}},
+        {.text = "a:b", .region = {4, 0, 2}},
         {.text = "a:1-2:2-3", .region = {1, 1, 3}},
         {.text = "{a}:1-2", .region = {0, 0, 2}},
         {.text = "empty", .region = {2, 0, 0}},
@@ -75,7 +79,7 @@ static void regions_read_as_in_samtools(void **state) {
         {.text = "a:11", .failure = "whose length is 10"},
         {.text = "a:1..2", .failure = "NAME:FROM-TO"},
     };
-    build_text("x.msx", "a.fa", ">a\nACGTACGTAC\n>a:1-2\nACG\n>empty\n", dna);
+    build_text("x.msx", "a.fa", ">a\nACGTACGTAC\n>a:1-2\nACG\n>empty\n>a:7\nA\n>a:b\nCC\n", dna);
     struct index *index = open_index("x.msx", ENGINE_FASTEST);
     struct error error;
     struct record_finder *finder = record_finder_new(index_get_catalog(index), &error);
