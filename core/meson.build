@@ -1,4 +1,6 @@
-core_sources = files('alphabet.c', 'build.c', 'engine.c', 'letters.c', 'mems.c', 'pieces.c', 'search.c', 'sections.c')
+core_sources = files(
+  'alphabet.c', 'build.c', 'engine.c', 'letters.c', 'mems.c', 'pieces.c', 'search.c', 'sections.c', 'text_only.c',
+)
 core_deps = [threads, libm]
 
 subdir('attractor')

@@ -50,6 +50,12 @@ Index each _INPUT_: a FASTA, FASTQ or other file, plain or compressed; a
 directory of them; or *-* for standard input. An index that is there already
 stays whole until the new one is complete.
 
+An _INPUT_ may also be an index, which stands for the files that it was built
+from. So *msfs build -o all.msx all.msx new.fa* adds a genome. Without a new
+file, this joins shards or brings an old index up to date. The alphabet and the
+strands are the input index's, and all else is as the options say. With
+*--alphabet bytes*, an index is a file like any other.
+
 *-o*, *--output* _OUT.msx_
 	Where to write the index. Missing directories are made. The default is the
 	first input's stem plus _.msx_, in the working directory. To add to a
@@ -153,7 +159,8 @@ the shard and the section.
 Print the indexed text, or each _REGION_ of it: as FASTA in upper case for *dna*
 and *protein*, and as it was for *bytes*. A _REGION_ is _NAME_, _NAME_:_FROM_ or
 _NAME_:_FROM_-_TO_, counting from 1 with both ends included, as in *samtools*(1)
-and in column 4 of *mems.bed*.
+and in column 4 of *mems.bed*. If there are records named both _c_ and _c:1-4_,
+that region is refused as ambiguous: write _{c}:1-4_ or _{c:1-4}_.
 
 # EXIT STATUS
 

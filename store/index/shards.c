@@ -152,7 +152,10 @@ bool shard_file_agrees(const struct shard_file *file, const char *name, const st
     return true;
 }
 
-static bool survey(struct shard_files *files, const char *path, struct error *error) {
+bool shard_files_survey(struct shard_files *files, const char *path, struct error *error) {
+    if (!shard_files_list(files, path, error)) {
+        return false;
+    }
     if (files->count == 0) {
         return error_set(error, EBADMSG, "%s: not an msfs index: the directory has no *" INDEX_SUFFIX " files", path);
     }
@@ -175,8 +178,7 @@ static bool has_changed(const char *path, uint64_t identity) {
 void *shard_files_read(const char *path, shard_files_reader *read, const void *context, struct error *error) {
     for (int attempt = 1;; attempt++) {
         struct shard_files files = {0};
-        bool surveyed = shard_files_list(&files, path, error) && survey(&files, path, error);
-        void *result = surveyed ? read(path, &files, context, error) : NULL;
+        void *result = shard_files_survey(&files, path, error) ? read(path, &files, context, error) : NULL;
         uint64_t identity = files.identity;
         shard_files_free(&files);
         if (result || attempt == READ_ATTEMPTS || (error->code != ESTALE && !has_changed(path, identity))) {

@@ -43,6 +43,9 @@ bool shard_file_survey(struct shard_file *file, struct error *error);
 bool shard_file_agrees(const struct shard_file *file, const char *name, const struct text_shape *shape,
                        struct error *error);
 
+/** List and survey the files, and check that there are some and that they agree. Free them even after a failure. */
+bool shard_files_survey(struct shard_files *files, const char *path, struct error *error);
+
 /** Takes at least one file, all surveyed and in agreement. Returns what it made of them, or NULL. */
 typedef void *shard_files_reader(const char *path, const struct shard_files *files, const void *context,
                                  struct error *error);

@@ -164,7 +164,7 @@ bool file_list_add(struct file_list *list, const char *path, struct error *error
     if (strcmp(path, "-") != 0 && stat(path, &status) != 0) {
         return error_system(error, "%s", path);
     }
-    if (!S_ISDIR(status.st_mode)) {
+    if (!S_ISDIR(status.st_mode) || (list->stays_whole && list->stays_whole(path))) {
         return push(list, path, error);
     }
     size_t from = list->count;

@@ -12,6 +12,8 @@ struct file_list {
     size_t capacity;
     /** Set by the caller for a bytes text: a directory then gives all its files, not just those named as sequences. */
     bool any_name;
+    /** Set by the caller, or NULL: whether a directory that is added is one input, and not its files. */
+    bool (*stays_whole)(const char *directory);
     /** How many files in directories were left out for their names, which the user should be told; and the first. */
     size_t skipped;
     char *first_skipped;

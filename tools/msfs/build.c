@@ -157,13 +157,15 @@ const struct command build_command = {
     .summary = "index sequences or other text",
     .operands = "[INPUT...]",
     .description = "Index FASTA, FASTQ or other files, plain or compressed. An INPUT may be a\n"
-                   "directory of files, or - for standard input. The old index stays whole until\n"
-                   "the new one is complete.\n"
+                   "directory of files, - for standard input, or an index, which stands for the\n"
+                   "files that it was built from. The old index stays whole until the new one is\n"
+                   "complete.\n"
                    "\n"
                    "A text that does not fit in memory becomes a directory of shards, which is used\n"
                    "like any other index. Build a file into such a directory to add to it.\n",
     .examples = "  msfs build -o indexes/chr1.msx --both-strands haplotypes/*.fa.gz\n"
                 "  msfs build -o all.msx --memory 64G --files-from genomes.txt\n"
+                "  msfs build -o all.msx all.msx new.fa\n"
                 "  msfs build -o pangenome.msx/batch2.msx --both-strands batch2/\n",
     .options =
         {

@@ -1,10 +1,9 @@
 #include "store/index/build/build.h"
 
 #include "core/base/minmax.h"
-#include "store/index/build/writer.h"
+#include "store/index/build/inputs.h"
+#include "store/index/build/shard_input.h"
 #include "store/index/index.h"
-#include "store/index/shards.h"
-#include "store/input/files.h"
 #include "store/system/numbers.h"
 #include "store/system/resources.h"
 
@@ -13,7 +12,6 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/resource.h>
-#include <unistd.h>
 
 enum {
     /* Of thousands of files, most may have the same flaw. */
@@ -26,7 +24,7 @@ struct index_build {
     const struct index_build_options *options;
     const struct build_messages *messages;
     struct build_options core;
-    struct file_list files;
+    struct build_inputs inputs;
     struct alphabet_choice choice;
     char default_output[PATH_MAX];
     struct output output;
@@ -46,17 +44,39 @@ static uint64_t default_memory(void) {
 
 static bool list_inputs(struct index_build *build, struct error *error) {
     const struct index_build_options *options = build->options;
-    struct file_list *files = &build->files;
-    files->any_name = options->alphabet_given && options->core.alphabet == ALPHABET_BYTES;
-    for (size_t i = 0; i < options->input_count; i++) {
-        if (!file_list_add(files, options->inputs[i], error)) {
-            return false;
+    bool as_bytes = options->alphabet_given && options->core.alphabet == ALPHABET_BYTES;
+    return build_inputs_list(&build->inputs, options->inputs, options->input_count, options->files_from, as_bytes,
+                             error);
+}
+
+/* An index among the inputs stands in for the flags that it was built with. *first is the first one's path, or NULL. */
+static bool inherit_options(struct index_build *build, const char **first, struct error *error) {
+    struct alphabet_choice *choice = &build->choice;
+    *first = NULL;
+    for (size_t i = 0; i < build->inputs.files.count; i++) {
+        if (build->inputs.indexes[i].count == 0) {
+            continue;
         }
+        const char *path = build->inputs.files.paths[i];
+        const struct text_shape *shape = &build->inputs.indexes[i].items[0].manifest.shape;
+        *first = *first ? *first : path;
+        if (choice->state == CHOICE_OPEN) {
+            /* Any file can be bytes, while one that plainly is of another alphabet than dna or protein is a slip. */
+            *choice = (struct alphabet_choice){shape->alphabet == ALPHABET_BYTES ? CHOICE_GIVEN : CHOICE_GUESSED,
+                                               shape->alphabet};
+            build->writer.alphabet_guessed = false;
+        }
+        if (shape->alphabet != choice->alphabet && !build->options->alphabet_given) {
+            return error_set(error, EBADMSG, "%s is an index of %s and %s one of %s, so they cannot be joined", *first,
+                             alphabet_name(choice->alphabet), path, alphabet_name(shape->alphabet));
+        }
+        if (shape->alphabet != choice->alphabet && shape->alphabet == ALPHABET_BYTES) {
+            return error_set(error, EBADMSG,
+                             "%s is an index of bytes, not of sequences; 'msfs extract' gives its files back", path);
+        }
+        build->core.both_strands |= shape->both_strands && choice->alphabet == ALPHABET_DNA;
     }
-    if (options->files_from && !file_list_add_from(files, options->files_from, error)) {
-        return false;
-    }
-    return files->count > 0 || error_set(error, EINVAL, "there are no input files");
+    return true;
 }
 
 static bool name_output(struct index_build *build, struct error *error) {
@@ -64,7 +84,7 @@ static bool name_output(struct index_build *build, struct error *error) {
     if (options->output) {
         return output_init(&build->output, options->output, error);
     }
-    const char *first = options->input_count > 0 ? options->inputs[0] : build->files.paths[0];
+    const char *first = options->input_count > 0 ? options->inputs[0] : build->inputs.files.paths[0];
     size_t size;
     const char *stem = path_stem(first, &size);
     if (size == 0 || stem[0] == '.' || stem[0] == '/') {
@@ -74,44 +94,14 @@ static bool name_output(struct index_build *build, struct error *error) {
            output_init(&build->output, build->default_output, error);
 }
 
-/* Refuse an input that the output would replace. *size is 0 unless it is a regular file. */
-static bool check_input(const struct index_build *build, const struct shard_files *replaced, const char *path,
-                        uint64_t *size, struct error *error) {
-    struct stat status;
-    bool regular =
-        (strcmp(path, "-") == 0 ? fstat(STDIN_FILENO, &status) : stat(path, &status)) == 0 && S_ISREG(status.st_mode);
-    *size = regular ? status.st_size : 0;
-    for (size_t i = 0; regular && i < replaced->count; i++) {
-        if (status.st_dev == replaced->items[i].status.st_dev && status.st_ino == replaced->items[i].status.st_ino) {
-            return error_set(error, EEXIST, "the output %s would replace the input %s; name another with -o",
-                             build->output.given, input_label(path));
-        }
-    }
-    return true;
-}
-
-static bool check_inputs(struct index_build *build, struct error *error) {
-    struct shard_files replaced = {0};
-    struct error absent;
-    shard_files_list(&replaced, build->output.path, &absent);
-    uint64_t size = 0;
-    const char *list = build->options->files_from;
-    bool done = !list || check_input(build, &replaced, list, &size, error);
-    for (size_t i = 0; done && i < build->files.count; i++) {
-        done = check_input(build, &replaced, build->files.paths[i], &size, error);
-        build->writer.bytes_total += size;
-    }
-    shard_files_free(&replaced);
-    return done;
-}
-
 /* Two slips in adding to a directory of shards. They are told first, while the build can still be stopped. */
 static bool prepare_output(struct index_build *build, struct error *error) {
     struct output *output = &build->output;
-    if (!output_prepare(output, error)) {
+    if (!build_inputs_check_output(&build->inputs, build->options->files_from, output, error) ||
+        !output_prepare(output, error)) {
         return false;
     }
-    if (output_drops_added_shards(output)) {
+    if (!build->inputs.replaced && output_drops_added_shards(output)) {
         build_warning(build->messages,
                       "this build will replace all the shards in %s; to add one instead, give -o %s/NAME" INDEX_SUFFIX,
                       output->given, output->given);
@@ -173,7 +163,7 @@ static bool settle_alphabet(struct index_build *build, const char *path, struct 
     return !output_joins_shards(&build->output) || check_neighbours(build, error);
 }
 
-static bool add_input(struct index_build *build, const char *path, struct error *error) {
+static bool add_file(struct index_build *build, const char *path, struct error *error) {
     bool undecided = build->choice.state == CHOICE_OPEN;
     struct source source = source_path(path);
     struct reader *reader = reader_open_text(&source, &build->choice, error);
@@ -183,7 +173,7 @@ static bool add_input(struct index_build *build, const char *path, struct error 
         (!undecided || build->choice.state == CHOICE_OPEN || settle_alphabet(build, input_label(path), error)) &&
         writer_add_input(&build->writer, reader, path, error);
     const char *warning = done ? reader_warning(reader) : NULL;
-    bool empty = done && build->writer.tally.records == records && build->files.count > 1;
+    bool empty = done && build->writer.tally.records == records && build->inputs.files.count > 1;
     if ((warning || empty) && ++build->input_warnings <= MOST_INPUT_WARNINGS) {
         build_warning(build->messages, "%s%s", empty ? input_label(path) : warning, empty ? " is empty" : "");
     }
@@ -191,9 +181,33 @@ static bool add_input(struct index_build *build, const char *path, struct error 
     return done;
 }
 
+static bool add_index(struct index_build *build, size_t input, struct error *error) {
+    const struct shard_files *index = &build->inputs.indexes[input];
+    const struct shard_file *after = input + 1 < build->inputs.files.count ? index[1].items : NULL;
+    bool done = true;
+    for (size_t i = 0; done && i < index->count; i++) {
+        done = shard_input_add(&build->writer, &index->items[i], i + 1 < index->count ? &index->items[i + 1] : after,
+                               error);
+    }
+    return done;
+}
+
+static void warn_of_lost_engines(const struct index_build *build) {
+    unsigned engines = build->core.engines;
+    for (size_t i = 0; i < build->inputs.files.count; i++) {
+        const struct shard_files *index = &build->inputs.indexes[i];
+        engines |= index->count > 0 ? index->items[0].manifest.engines : 0;
+    }
+    char names[ENGINES_TEXT_SIZE];
+    if (build->inputs.replaced && !build->options->core.engines && engines != build->core.engines) {
+        build_warning(build->messages, "%s will have only the default engine; --engine %s keeps those that it has",
+                      build->output.given, format_engines(engines, names));
+    }
+}
+
 static void warn_of_text(const struct index_build *build) {
     const struct text_tally *tally = &build->writer.tally;
-    const struct file_list *files = &build->files;
+    const struct file_list *files = &build->inputs.files;
     if (build->input_warnings > MOST_INPUT_WARNINGS) {
         size_t more = build->input_warnings - MOST_INPUT_WARNINGS;
         build_warning(build->messages, "left out the warnings about %zu more input%s", more, plural(more));
@@ -214,14 +228,19 @@ static void warn_of_text(const struct index_build *build) {
 }
 
 static bool read_text(struct index_build *build, struct error *error) {
-    for (size_t i = 0; i < build->files.count; i++) {
-        if (!add_input(build, build->files.paths[i], error)) {
+    const struct file_list *files = &build->inputs.files;
+    build->writer.bytes_total = build->inputs.bytes;
+    build_inputs_warn_of_repeats(&build->inputs, build->messages);
+    warn_of_lost_engines(build);
+    for (size_t i = 0; i < files->count; i++) {
+        if (!(build->inputs.indexes[i].count > 0 ? add_index(build, i, error)
+                                                 : add_file(build, files->paths[i], error))) {
             return false;
         }
     }
     if (build->writer.tally.length == 0) {
-        return error_set(error, EBADMSG, "%s%s: the text is empty", input_label(build->files.paths[0]),
-                         build->files.count > 1 ? " and the other inputs" : "");
+        return error_set(error, EBADMSG, "%s%s: the text is empty", input_label(files->paths[0]),
+                         files->count > 1 ? " and the other inputs" : "");
     }
     writer_announce(&build->writer);
     warn_of_text(build);
@@ -279,16 +298,21 @@ bool index_build(const struct index_build_options *options, struct error *error)
                                           .output = &build->output,
                                           .alphabet_guessed = !options->alphabet_given};
 
-    bool done = list_inputs(build, error) && name_output(build, error) && check_inputs(build, error) &&
-                prepare_output(build, error) && (!options->alphabet_given || settle_alphabet(build, NULL, error)) &&
-                read_text(build, error) && writer_finish(&build->writer, error) && output_commit(&build->output, error);
+    const char *first_index;
+    bool done = list_inputs(build, error) && inherit_options(build, &first_index, error) && name_output(build, error) &&
+                prepare_output(build, error) &&
+                (build->choice.state == CHOICE_OPEN ||
+                 settle_alphabet(build, options->alphabet_given ? NULL : first_index, error)) &&
+                read_text(build, error) && writer_finish(&build->writer, error) &&
+                build_inputs_check_unchanged(&build->inputs, &build->output, error) &&
+                output_commit(&build->output, error);
     writer_free(&build->writer);
     output_close(&build->output);
     if (done) {
         warn_of_names(build);
         describe_result(build);
     }
-    file_list_free(&build->files);
+    build_inputs_free(&build->inputs);
     free(build);
     return done;
 }

@@ -5,14 +5,14 @@
 #include "store/index/build/messages.h"
 
 struct index_build_options {
-    /** Files, directories of files, or "-" for standard input. */
+    /** Files, directories of files, "-" for standard input, or indexes, which stand for the files that they hold. */
     const char *const *inputs;
     size_t input_count;
     /** A file that lists more inputs, one a line, or "-", or NULL. */
     const char *files_from;
     /** NULL for the first input's stem plus ".msx". Missing directories are made. */
     const char *output;
-    /** If false, the inputs' content decides, and core.alphabet is ignored. */
+    /** If false, an index among the inputs or else their content decides, and core.alphabet is ignored. */
     bool alphabet_given;
     /** Here 0 stands for a default: the suffixient engine, one thread, most of the machine's or cgroup's memory. */
     struct build_options core;

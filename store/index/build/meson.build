@@ -1,1 +1,1 @@
-store_sources += files('build.c', 'messages.c', 'output.c', 'workspace.c', 'writer.c')
+store_sources += files('build.c', 'inputs.c', 'messages.c', 'output.c', 'shard_input.c', 'workspace.c', 'writer.c')

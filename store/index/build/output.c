@@ -68,6 +68,13 @@ static bool is_numbered_shard(const char *name) {
     return strspn(name, "0123456789") == SHARD_DIGITS && strcmp(name + SHARD_DIGITS, INDEX_SUFFIX) == 0;
 }
 
+bool output_shards_are_consecutive(const char *path, const char *next) {
+    const char *name = last_component(path);
+    size_t directory = name - path;
+    return is_numbered_shard(name) && strncmp(path, next, directory) == 0 && is_numbered_shard(next + directory) &&
+           strtoul(next + directory, NULL, 10) == strtoul(name, NULL, 10) + 1;
+}
+
 bool output_drops_added_shards(const struct output *output) {
     DIR *entries = opendir(output->path);
     if (!entries) {

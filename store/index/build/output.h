@@ -34,6 +34,9 @@ bool output_joins_shards(const struct output *output);
 /** Whether the output replaces a directory with shards that were built into it one by one. */
 bool output_drops_added_shards(const struct output *output);
 
+/** Whether two paths are those that one build gives to a shard and the next. */
+bool output_shards_are_consecutive(const char *path, const char *next);
+
 /** The path at which to write the next shard. */
 bool output_next_shard(struct output *output, char path[PATH_MAX], struct error *error);
 

@@ -24,7 +24,7 @@ enum {
 
 /* The record under way, and where it is from. */
 struct incoming {
-    struct reader *reader;
+    const struct letter_source *source;
     const char *path;
     const char *name;
     /* Its position in the builder. */
@@ -74,14 +74,15 @@ static bool add_letters(struct shard_writer *writer, const uint8_t *letters, siz
 
 /* Put the record's next letters in writer->letters. */
 static bool read_letters(struct shard_writer *writer, struct incoming *record, struct error *error) {
+    const struct letter_source *source = record->source;
     writer->letters.size = 0;
-    if (!reader_letters(record->reader, &writer->letters, LETTERS_AT_ONCE, &record->more, error)) {
+    if (!source->read(source->context, &writer->letters, LETTERS_AT_ONCE, &record->more, error)) {
         return false;
     }
     writer->work_since_report += writer->letters.size + WORK_PER_RECORD;
     if (writer->work_since_report >= WORK_PER_REPORT) {
         writer->work_since_report = 0;
-        progress_report(&writer->options->progress, "reading", writer->bytes_done + reader_consumed(record->reader),
+        progress_report(&writer->options->progress, "reading", writer->bytes_done + source->consumed(source->context),
                         writer->bytes_total);
     }
     return true;
@@ -138,11 +139,14 @@ static bool close_shard(struct shard_writer *writer, struct incoming *record, st
     build_note(writer->messages, "closing shard %zu with %" PRIu64 " record%s: the next, %s, would not fit in %s%s",
                writer->output->shards + 1, writer->table.records, plural(writer->table.records), record->name,
                too_long ? "2^40" : format_size(writer->options->memory, memory), too_long ? " symbols" : " of memory");
+    if (record->source->release) {
+        record->source->release(record->source->context);
+    }
     struct builder *next = builder_split(writer->builder, record->start, error);
     if (!next) {
         return false;
     }
-    bool done = record_table_end_input(&writer->table, record->path, error) && write_shard(writer, error);
+    bool done = writer_end_input(writer, record->path, error) && write_shard(writer, error);
     builder_free(writer->builder);
     writer->builder = next;
     record->start = 0;
@@ -187,34 +191,51 @@ static bool refuse_record(struct shard_writer *writer, struct incoming *record, 
         format_size(writer->options->memory, limit));
 }
 
-static bool add_record(struct shard_writer *writer, struct incoming *record, const char *description,
-                       struct error *error) {
-    record_notes_clear(&writer->notes);
-    do {
-        if (!take_letters(writer, record, error)) {
-            return false;
-        }
-        while (is_full(writer)) {
-            if (!(writer->table.records > 0 ? close_shard : refuse_record)(writer, record, error)) {
-                return false;
-            }
-        }
-    } while (record->more);
-    writer->tally.records++;
-    writer->tally.length += writer->notes.length;
-    if (writer->tally.length >= LONG_BUILD) {
-        writer_announce(writer);
-    }
-    return record_table_add_record(&writer->table, record->name, description, &writer->notes, error);
-}
-
 static bool start_builder(struct shard_writer *writer, struct error *error) {
     writer->builder = builder_new(writer->options, error);
     writer->least_memory = writer->builder ? memory_needed(writer) : 0;
     return writer->builder;
 }
 
+bool writer_add_record(struct shard_writer *writer, const char *path, const char *name, const char *description,
+                       const struct letter_source *source, struct error *error) {
+    if (!writer->builder && !start_builder(writer, error)) {
+        return false;
+    }
+    struct incoming record = {source, path, name, builder_length(writer->builder), true};
+    record_notes_clear(&writer->notes);
+    do {
+        if (!take_letters(writer, &record, error)) {
+            return false;
+        }
+        while (is_full(writer)) {
+            if (!(writer->table.records > 0 ? close_shard : refuse_record)(writer, &record, error)) {
+                return false;
+            }
+        }
+    } while (record.more);
+    writer->tally.records++;
+    writer->tally.length += writer->notes.length;
+    if (writer->tally.length >= LONG_BUILD) {
+        writer_announce(writer);
+    }
+    return record_table_add_record(&writer->table, name, description, &writer->notes, error);
+}
+
+bool writer_end_input(struct shard_writer *writer, const char *path, struct error *error) {
+    return record_table_end_input(&writer->table, path, error);
+}
+
+static bool read_from_reader(void *reader, struct buffer *letters, size_t limit, bool *more, struct error *error) {
+    return reader_letters(reader, letters, limit, more, error);
+}
+
+static uint64_t consumed_by_reader(const void *reader) {
+    return reader_consumed(reader);
+}
+
 bool writer_add_input(struct shard_writer *writer, struct reader *reader, const char *path, struct error *error) {
+    const struct letter_source source = {read_from_reader, consumed_by_reader, NULL, reader};
     for (uint64_t number = 1;; number++) {
         const struct record *header;
         if (!reader_next(reader, &header, error)) {
@@ -222,21 +243,18 @@ bool writer_add_input(struct shard_writer *writer, struct reader *reader, const 
         }
         if (!header) {
             writer->bytes_done += reader_consumed(reader);
-            return record_table_end_input(&writer->table, path, error);
+            return writer_end_input(writer, path, error);
         }
         if (number == 1 && !reader_has_headers(reader) && reader_total(reader) >= TEXT_MAX_LENGTH) {
             return refuse_length(path, header->name, error);
         }
-        if (!writer->builder && !start_builder(writer, error)) {
-            return false;
-        }
-        struct incoming record = {reader, path, header->name, builder_length(writer->builder), true};
+        const char *name = header->name;
         char numbered[24];
-        if (!record.name[0]) {
+        if (!name[0]) {
             snprintf(numbered, sizeof numbered, "%" PRIu64, number);
-            record.name = numbered;
+            name = numbered;
         }
-        if (!add_record(writer, &record, header->description, error)) {
+        if (!writer_add_record(writer, path, name, header->description, &source, error)) {
             return false;
         }
     }

@@ -38,6 +38,24 @@ struct shard_writer {
     uint64_t work_since_report;
 };
 
+/** Where the letters of a record come from. */
+struct letter_source {
+    /** As reader_letters. */
+    bool (*read)(void *context, struct buffer *letters, size_t limit, bool *more, struct error *error);
+    /** For progress: how many of the source's bytes are done with. */
+    uint64_t (*consumed)(const void *context);
+    /** NULL, or frees what `read` can get again. It is called before a shard is built, when memory is short. */
+    void (*release)(void *context);
+    void *context;
+};
+
+/** Add a record of the file at `path`. The name is not empty. */
+bool writer_add_record(struct shard_writer *writer, const char *path, const char *name, const char *description,
+                       const struct letter_source *source, struct error *error);
+
+/** Say that the file whose records were added last has no more. */
+bool writer_end_input(struct shard_writer *writer, const char *path, struct error *error);
+
 /** Add all of a reader's records. */
 bool writer_add_input(struct shard_writer *writer, struct reader *reader, const char *path, struct error *error);
 
