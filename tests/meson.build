@@ -1,5 +1,14 @@
-support_lib = static_library('support', 'engine_suite.c', 'oracle.c', 'random.c', 'texts.c', dependencies: [core, cmocka])
-support = declare_dependency(link_with: support_lib, dependencies: [core, cmocka])
+support_lib = static_library(
+  'support', 'automaton.c', 'engine_suite.c', 'oracle.c', 'random.c', 'texts.c',
+  dependencies: [core, cmocka],
+)
+cpu_guard = static_library('cpu_guard', 'cpu_guard.c', dependencies: core)
+support = declare_dependency(link_with: support_lib, link_whole: cpu_guard, dependencies: [core, cmocka])
+
+# A test of vector code runs once with each of these as MSFS_CPU.
+cpu_levels = host_machine.cpu_family() == 'x86_64' ? ['portable', 'avx2', 'avx512'] : ['portable']
+
+test('oracle', executable('test_oracle', 'test_oracle.c', dependencies: support))
 
 subdir('core')
 subdir('core/construct')

@@ -1,5 +1,7 @@
 #include "tests/oracle.h"
 
+#include "tests/automaton.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -53,7 +55,7 @@ next_row(const uint16_t *symbols, size_t total, unsigned code, const uint32_t *r
     return longest;
 }
 
-void oracle_ms(const struct oracle *oracle, struct string pattern, uint32_t *ms) {
+void oracle_ms_by_table(const struct oracle *oracle, struct string pattern, uint32_t *ms) {
     size_t total = text_total(&oracle->shape);
     uint32_t *rows[2] = {zeros(total, sizeof(uint32_t)), zeros(total, sizeof(uint32_t))};
     for (size_t i = pattern.length; i-- > 0;) {
@@ -62,6 +64,13 @@ void oracle_ms(const struct oracle *oracle, struct string pattern, uint32_t *ms)
     }
     free(rows[0]);
     free(rows[1]);
+}
+
+void oracle_ms(const struct oracle *oracle, struct string pattern, uint32_t *ms) {
+    enum {
+        LONGEST_BY_TABLE = 256
+    };
+    (pattern.length <= LONGEST_BY_TABLE ? oracle_ms_by_table : automaton_ms)(oracle, pattern, ms);
 }
 
 size_t oracle_mems(const uint32_t *ms, size_t length, uint32_t min_length, struct mem *mems) {

@@ -22,7 +22,10 @@ struct oracle oracle_new(enum alphabet alphabet, bool both_strands, const struct
 
 void oracle_free(struct oracle *oracle);
 
-/** Write the pattern's matching statistics to ms. O(text * pattern). */
+/** Write the pattern's matching statistics to ms, by comparing it with every place in the text. O(text * pattern). */
+void oracle_ms_by_table(const struct oracle *oracle, struct string pattern, uint32_t *ms);
+
+/** The same, by the table for a short pattern and by tests/automaton.h for a long one. */
 void oracle_ms(const struct oracle *oracle, struct string pattern, uint32_t *ms);
 
 /** Write the MEMs of min_length or more, with positions of 0, given the MS. Returns their count, at most `length`. */

@@ -4,6 +4,6 @@ endforeach
 test('bits_equal', executable('test_bits_equal', 'succinct/test_bits_equal.c', dependencies: support), suite: 'core')
 
 test_suffixient = executable('test_suffixient', 'test_suffixient.c', dependencies: support)
-foreach level : ['portable', 'avx2', 'best']
+foreach level : cpu_levels
   test('suffixient-' + level, test_suffixient, env: {'MSFS_CPU': level}, suite: 'core', timeout: 300)
 endforeach
