@@ -8,6 +8,22 @@ import pytest
 from support import Msfs
 
 
+def fail_skip_in_ci(report):
+    if report.skipped and os.environ.get("CI") and not hasattr(report, "wasxfail"):
+        report.outcome = "failed"
+        report.longrepr = f"a skip is a failure in CI: {report.longrepr[2]}"
+
+
+@pytest.hookimpl(hookwrapper=True)
+def pytest_runtest_makereport():
+    fail_skip_in_ci((yield).get_result())
+
+
+@pytest.hookimpl(hookwrapper=True)
+def pytest_make_collect_report():
+    fail_skip_in_ci((yield).get_result())
+
+
 @pytest.fixture(scope="session")
 def msfs(tmp_path_factory):
     """The binary under test, which is also first on PATH. Its state goes to a temporary directory."""

@@ -11,6 +11,11 @@ build_packages() {
     sed -n '/^Build-Depends:/,/^[A-Z]/s/^ \([^ ,]*\).*/\1/p' tools/debian/control | grep -v debhelper
 }
 
+# What tests/arm64/run needs. The compiler's package without a version would remove gcc-multilib.
+arm64_packages() {
+    printf '%s\n' "gcc-$(gcc -dumpversion)-aarch64-linux-gnu" qemu-user
+}
+
 as_root() {
     if ((EUID == 0)); then "$@"; else sudo "$@"; fi
 }
