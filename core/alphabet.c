@@ -59,3 +59,17 @@ uint8_t alphabet_letter(enum alphabet alphabet, unsigned code) {
 size_t alphabet_span(enum alphabet alphabet, const uint8_t *letters, size_t count) {
     return letters_span(cpu_level(), alphabet, letters, count);
 }
+
+size_t alphabet_gap(enum alphabet alphabet, const uint8_t *letters, size_t count) {
+    enum {
+        STRIDE = 32
+    };
+    size_t at = 0;
+    while (at < count && alphabet_code(alphabet, letters[at]) == BREAK) {
+        while (count - at > STRIDE && memcmp(letters + at, letters + at + 1, STRIDE) == 0) {
+            at += STRIDE;
+        }
+        at++;
+    }
+    return at;
+}

@@ -48,3 +48,6 @@ uint8_t alphabet_letter(enum alphabet alphabet, unsigned code);
 
 /** How many of the letters, from the first on, can match. Vectorised. */
 size_t alphabet_span(enum alphabet alphabet, const uint8_t *letters, size_t count);
+
+/** How many of the letters, from the first on, cannot match. A run of one letter, such as N, is passed by the word. */
+size_t alphabet_gap(enum alphabet alphabet, const uint8_t *letters, size_t count);

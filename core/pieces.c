@@ -48,7 +48,7 @@ bool pieces_cut(struct pieces *pieces, const struct engine *engine, enum alphabe
     *needless = all_short && clean_to == limit;
     for (size_t i = 0; !*needless && i < batch->count; i++) {
         struct pattern pattern = batch->patterns[i];
-        for (uint64_t at = pattern.from, end = at + pattern.length; at < end; at = clean_to + 1) {
+        for (uint64_t at = pattern.from, end = at + pattern.length; at < end;) {
             if (at < clean_from || at >= clean_to) {
                 clean_from = at;
                 clean_to = at + letters_span(level, alphabet, batch->letters + at, limit - at);
@@ -56,6 +56,7 @@ bool pieces_cut(struct pieces *pieces, const struct engine *engine, enum alphabe
             if (!add_in_pieces(pieces, i, at, min_u64(clean_to, end), engine->piece_length, error)) {
                 return false;
             }
+            at = clean_to < end ? clean_to + alphabet_gap(alphabet, batch->letters + clean_to, end - clean_to) : end;
         }
     }
     return true;

@@ -24,6 +24,27 @@ static void span_stops_at_each_letter_that_cannot_match(void **state) {
     }
 }
 
+static void a_gap_ends_at_the_first_letter_that_can_match(void **state) {
+    (void)state;
+    uint64_t seed = 4;
+    uint8_t letters[LENGTH];
+    for (unsigned round = 0; round < 3000; round++) {
+        enum alphabet alphabet = round % ALPHABET_COUNT;
+        for (size_t at = 0; at < LENGTH;) {
+            uint8_t letter = "NXx-*A"[random_below(&seed, 6)];
+            for (size_t left = 1 + random_below(&seed, round % 100 + 1); left > 0 && at < LENGTH; left--) {
+                letters[at++] = letter;
+            }
+        }
+        size_t from = random_below(&seed, LENGTH + 1);
+        size_t end = from;
+        while (end < LENGTH && alphabet_code(alphabet, letters[end]) == BREAK) {
+            end++;
+        }
+        assert_int_equal(alphabet_gap(alphabet, letters + from, LENGTH - from), end - from);
+    }
+}
+
 static void packing_keeps_each_code_beside_any_other_byte(void **state) {
     (void)state;
     uint64_t seed = 2;
@@ -63,6 +84,7 @@ static void mirror_is_the_reverse_complement(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(span_stops_at_each_letter_that_cannot_match),
+        cmocka_unit_test(a_gap_ends_at_the_first_letter_that_can_match),
         cmocka_unit_test(packing_keeps_each_code_beside_any_other_byte),
         cmocka_unit_test(mirror_is_the_reverse_complement),
     };
