@@ -43,19 +43,33 @@ static void *allocate(uint64_t size) {
 }
 
 static void release(const struct section *section) {
-    if (section->size < LEAST_MAPPED) {
+    if (section->mapping) {
+        munmap(section->mapping, section->mapping_size);
+    } else if (section->size < LEAST_MAPPED) {
         free(section->data);
     } else {
         munmap(section->data, mapped_size(section->size));
     }
 }
 
-void *sections_add(struct sections *sections, const char *name, uint64_t size, struct error *error) {
+static bool make_room(struct sections *sections, const char *name, struct error *error) {
     if (strlen(name) >= SECTION_NAME_SIZE || sections_find(sections, name)) {
-        error_format(error, EINVAL, "the section name %s is too long or taken", name);
-        return NULL;
+        return error_set(error, EINVAL, "the section name %s is too long or taken", name);
     }
-    if (!array_reserve(sections->items, sections->capacity, sections->count + 1, error)) {
+    return array_reserve(sections->items, sections->capacity, sections->count + 1, error);
+}
+
+bool sections_add_mapping(struct sections *sections, const struct section *section, struct error *error) {
+    if (!make_room(sections, section->name, error)) {
+        release(section);
+        return false;
+    }
+    sections->items[sections->count++] = *section;
+    return true;
+}
+
+void *sections_add(struct sections *sections, const char *name, uint64_t size, struct error *error) {
+    if (!make_room(sections, name, error)) {
         return NULL;
     }
     void *data = size >> 60 ? NULL : allocate(size);

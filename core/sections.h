@@ -20,6 +20,9 @@ struct section {
     char name[SECTION_NAME_SIZE];
     void *data;
     uint64_t size;
+    /** For a section from sections_add_mapping, the whole mapping; otherwise NULL. */
+    void *mapping;
+    size_t mapping_size;
 };
 
 /** Owns its sections. Zeroed, it is empty. */
@@ -31,6 +34,12 @@ struct sections {
 
 /** Add a section of zeros, on huge pages if it is large. Its data never moves. The name must be new. */
 void *sections_add(struct sections *sections, const char *name, uint64_t size, struct error *error);
+
+/**
+ * Add a section whose data the caller has mapped, aligned and padded. The mapping now belongs to the sections, even
+ * after a failure.
+ */
+bool sections_add_mapping(struct sections *sections, const struct section *section, struct error *error);
 
 /** The section of that name, valid until the next is added or removed, or NULL. */
 const struct section *sections_find(const struct sections *sections, const char *name);

@@ -42,6 +42,7 @@ static bool load_shard(struct index *index, struct shard *shard, struct namer *n
     if (!(shard->path ? shard_file_open(file, &container, error) : error_memory(error))) {
         return false;
     }
+    container.mapped = index->parts & INDEX_MAPPED;
     bool done =
         (!(index->parts & INDEX_CATALOG) || load_records(index, shard, namer, &file->manifest, &container, error)) &&
         (!(index->parts & INDEX_ENGINE) ||

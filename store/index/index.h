@@ -14,6 +14,11 @@ enum index_parts {
     INDEX_ENGINE = 1,
     INDEX_CATALOG = 2,
     INDEX_ALL = INDEX_ENGINE | INDEX_CATALOG,
+    /**
+     * Beside the others: map the large sections instead, so that processes share them. Their checksums go unchecked,
+     * and writing to a file or cutting it short while the index is open can crash the process.
+     */
+    INDEX_MAPPED = 1 << 8,
 };
 
 struct index_open_options {

@@ -10,6 +10,7 @@
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <unistd.h>
 #include <zstd.h>
 
@@ -20,6 +21,9 @@ enum {
     LOAD_STRIDE = 4 << 20,
     /* A zstd block takes at least 4 bytes and gives at most 128 KiB. */
     ZSTD_MAX_RATIO = 1 << 15,
+    HUGE_PAGE = 2 << 20,
+    /* A smaller section is not worth sharing. It is more than a page on any processor. */
+    LEAST_SHARED_SIZE = 256 << 10,
 };
 
 #define TABLE_DAMAGED "the table of sections is damaged"
@@ -246,17 +250,54 @@ static bool load_sections(struct section_load *loads, size_t count, unsigned thr
     return true;
 }
 
+/*
+ * The section's whole pages are the file's. The rest is copied to a page of its own, since in the file the next section
+ * may follow where zeros must. The kernel can use huge pages only if address and offset agree within one.
+ */
+static bool map_section(int descriptor, const struct container_entry *entry, struct sections *sections,
+                        struct error *error) {
+    uint64_t page = sysconf(_SC_PAGESIZE);
+    uint64_t end = entry->offset + entry->size;
+    uint64_t from = entry->offset / page * page;
+    uint64_t to = end / page * page;
+    struct section section = {.size = entry->size, .mapping_size = HUGE_PAGE + (to - from) + 2 * page};
+    memcpy(section.name, entry->name, sizeof section.name);
+    /* Until it is opened for writing, reserved room is not counted as committed memory. */
+    section.mapping = mmap(NULL, section.mapping_size, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (section.mapping == MAP_FAILED) {
+        return error_memory(error);
+    }
+    uint8_t *pages = (uint8_t *)section.mapping + (from - (uintptr_t)section.mapping) % HUGE_PAGE;
+    uint8_t *rest = pages + (to - from);
+    section.data = pages + (entry->offset - from);
+    if (!sections_add_mapping(sections, &section, error)) {
+        return false;
+    }
+    if (mmap(pages, to - from, PROT_READ, MAP_PRIVATE | MAP_FIXED, descriptor, from) == MAP_FAILED ||
+        mprotect(rest, 2 * page, PROT_READ | PROT_WRITE) != 0) {
+        return error_system(error, "cannot map");
+    }
+    madvise(pages, to - from, MADV_HUGEPAGE);
+    return read_at(descriptor, rest, end - to, to, error);
+}
+
 bool container_load(const struct container *container, const struct container_entry *const *entries, size_t count,
                     unsigned threads, struct sections *sections, struct error *error) {
     struct section_load *loads = calloc(count + 1, sizeof *loads);
     if (!loads) {
         return error_memory(error);
     }
-    for (size_t i = 0; i < count; i++) {
-        loads[i].descriptor = container->descriptor;
-        loads[i].entry = entries[i];
+    size_t copied = 0;
+    bool done = true;
+    for (size_t i = 0; done && i < count; i++) {
+        if (container->mapped && entries[i]->encoding == SECTION_RAW && entries[i]->size >= LEAST_SHARED_SIZE) {
+            done = map_section(container->descriptor, entries[i], sections, error);
+        } else {
+            loads[copied].descriptor = container->descriptor;
+            loads[copied++].entry = entries[i];
+        }
     }
-    bool done = load_sections(loads, count, max_u64(threads, 1), sections, error);
+    done = done && load_sections(loads, copied, max_u64(threads, 1), sections, error);
     free(loads);
     return done;
 }

@@ -71,6 +71,8 @@ struct container {
     int descriptor;
     struct stat status;
     struct container_table *table;
+    /** Set it to have container_load map large sections, and leave their checksums unchecked. */
+    bool mapped;
 };
 
 /** Read the table, and check it against its checksum and the file's size. On failure there is nothing to close. */

@@ -54,6 +54,37 @@ static void large_sections_load_alike_on_any_threads(void **state) {
     test_free(bytes);
 }
 
+static void a_mapped_section_is_aligned_and_followed_by_zeros(void **state) {
+    (void)state;
+    uint8_t *bytes = write_large();
+    static const uint8_t zeros[SECTION_PADDING];
+    const uint64_t first = container_align(container_table_size(2));
+    /* It ends just before, at and just after the end of a page, and at the end of the file or not. */
+    for (uint64_t end = (1 << 20) - 130; end <= (1 << 20) + 130; end += 65) {
+        const struct container_part parts[] = {{"a", bytes + 1, end - first, SECTION_RAW, 0},
+                                               {"b", bytes + 2, 1 << 20, SECTION_RAW, 0}};
+        struct container container;
+        struct sections sections = {0};
+        struct error error;
+        unlink("file");
+        expect_done(container_write("file", parts, 2, &error) && container_open(&container, "file", &error), &error);
+        container.mapped = true;
+        const struct container_entry *entries[] = {&container.table->entries[0], &container.table->entries[1]};
+        expect_done(container_load(&container, entries, 2, 1, &sections, &error), &error);
+        container_close(&container);
+        for (int i = 0; i < 2; i++) {
+            const struct section *section = sections_find(&sections, parts[i].name);
+            assert_non_null(section->mapping);
+            assert_int_equal((uintptr_t)section->data % SECTION_PADDING, 0);
+            assert_int_equal(section->size, parts[i].size);
+            assert_int_equal(memcmp(section->data, parts[i].data, section->size), 0);
+            assert_memory_equal((uint8_t *)section->data + section->size, zeros, sizeof zeros);
+        }
+        sections_free(&sections);
+    }
+    test_free(bytes);
+}
+
 static void blocks_that_change_places_are_noticed(void **state) {
     (void)state;
     uint8_t *bytes = write_large();
@@ -131,6 +162,7 @@ static void the_locator_finds_each_value_in_uneven_arrays(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         test_in_scratch(large_sections_load_alike_on_any_threads),
+        test_in_scratch(a_mapped_section_is_aligned_and_followed_by_zeros),
         test_in_scratch(blocks_that_change_places_are_noticed),
         test_in_scratch(a_file_cut_short_while_open_is_an_error),
         cmocka_unit_test(numbers_of_every_width_come_back),
