@@ -8,11 +8,12 @@
 static const struct {
     const char *name;
     const struct engine *engine;
+    bool fast;
 } engines[ENGINE_COUNT] = {
-    [ENGINE_SUFFIXIENT] = {"suffixient", &suffixient_engine},
-    [ENGINE_BALL] = {"ball", &ball_engine},
-    [ENGINE_SKYLINE] = {"skyline", &skyline_engine},
-    [ENGINE_GRID] = {"grid", &grid_engine},
+    [ENGINE_SUFFIXIENT] = {"suffixient", &suffixient_engine, .fast = true},
+    [ENGINE_BALL] = {"ball", &ball_engine, .fast = false},
+    [ENGINE_SKYLINE] = {"skyline", &skyline_engine, .fast = false},
+    [ENGINE_GRID] = {"grid", &grid_engine, .fast = false},
 };
 
 const struct engine *engine_get(enum engine_id id) {
@@ -21,6 +22,10 @@ const struct engine *engine_get(enum engine_id id) {
 
 const char *engine_name(enum engine_id id) {
     return engines[id].name;
+}
+
+bool engine_is_fast(enum engine_id id) {
+    return engines[id].fast;
 }
 
 bool engine_parse(const char *name, enum engine_id *id) {

@@ -111,6 +111,9 @@ const struct engine *engine_get(enum engine_id id);
 
 const char *engine_name(enum engine_id id);
 
+/** Whether it takes nanoseconds a letter, and not microseconds. */
+bool engine_is_fast(enum engine_id id);
+
 /** False if no engine has this name. */
 bool engine_parse(const char *name, enum engine_id *id);
 

@@ -60,27 +60,39 @@ bool workers_run(unsigned threads, uint64_t count, worker_task *task, void *cont
     return crew.end == count;
 }
 
-static void lock_at_turn(struct turns *turns, uint64_t index) {
-    pthread_mutex_lock(&turns->lock);
-    while (turns->current != index) {
-        pthread_cond_wait(&turns->passed, &turns->lock);
-    }
-}
-
 bool turns_await(struct turns *turns, uint64_t index, struct error *error) {
-    lock_at_turn(turns, index);
+    if (turns_have_reached(turns, index)) {
+        return true;
+    }
+    pthread_mutex_lock(&turns->lock);
+    while (!turns_have_reached(turns, index) && !turns->failed) {
+        pthread_cond_wait(&turns->passed[index % TURNS_QUEUES], &turns->lock);
+    }
     bool failed = turns->failed;
     pthread_mutex_unlock(&turns->lock);
     return !failed || error_set(error, ECANCELED, "an earlier task failed");
 }
 
 bool turns_pass(struct turns *turns, uint64_t index, bool ok) {
-    lock_at_turn(turns, index);
-    turns->current++;
-    turns->failed |= !ok;
-    pthread_cond_broadcast(&turns->passed);
+    struct error ignored;
+    if (!turns_await(turns, index, &ignored) || !ok) {
+        turns_cancel(turns);
+        return ok;
+    }
+    pthread_mutex_lock(&turns->lock);
+    atomic_store_explicit(&turns->current, index + 1, memory_order_release);
     pthread_mutex_unlock(&turns->lock);
-    return ok;
+    pthread_cond_broadcast(&turns->passed[(index + 1) % TURNS_QUEUES]);
+    return true;
+}
+
+void turns_cancel(struct turns *turns) {
+    pthread_mutex_lock(&turns->lock);
+    turns->failed = true;
+    pthread_mutex_unlock(&turns->lock);
+    for (int i = 0; i < TURNS_QUEUES; i++) {
+        pthread_cond_broadcast(&turns->passed[i]);
+    }
 }
 
 void *large_alloc(uint64_t count, size_t item_size, struct error *error) {

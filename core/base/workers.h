@@ -1,9 +1,10 @@
-/* What every heavy phase of a build needs: threads, and memory that is cheap to reach at random. */
+/* What all heavy work needs: threads, and memory that is cheap to reach at random. */
 #pragma once
 
 #include "core/base/error.h"
 
 #include <pthread.h>
+#include <stdatomic.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -16,22 +17,41 @@ typedef bool worker_task(void *context, unsigned worker, uint64_t index, struct 
  */
 bool workers_run(unsigned threads, uint64_t count, worker_task *task, void *context, struct error *error);
 
-/** Lets each task of one workers_run end with a step that comes after those of all lower tasks. */
-struct turns {
-    pthread_mutex_t lock;
-    pthread_cond_t passed;
-    uint64_t current;
-    bool failed;
+enum {
+    TURNS_QUEUES = 16
 };
 
-#define TURNS_INITIALIZER                                                                                              \
-    { PTHREAD_MUTEX_INITIALIZER, PTHREAD_COND_INITIALIZER, 0, false }
+/** Lets tasks, which are numbered from 0, take a step one at a time and in that order. */
+struct turns {
+    /** The task whose turn it is. */
+    _Atomic uint64_t current;
+    bool failed;
+    pthread_mutex_t lock;
+    /** By the task's number, so that passing a turn does not wake every thread. */
+    pthread_cond_t passed[TURNS_QUEUES];
+};
 
-/** Wait until all lower tasks have passed. Fails if one of them has failed. A task may call this many times. */
+#define TURNS_FOUR(x) x, x, x, x
+#define TURNS_INITIALIZER                                                                                              \
+    {                                                                                                                  \
+        0, false, PTHREAD_MUTEX_INITIALIZER, {                                                                         \
+            TURNS_FOUR(TURNS_FOUR(PTHREAD_COND_INITIALIZER))                                                           \
+        }                                                                                                              \
+    }
+
+/** Whether all lower tasks have passed, and this one has not. */
+static inline bool turns_have_reached(const struct turns *turns, uint64_t index) {
+    return atomic_load_explicit(&turns->current, memory_order_acquire) == index;
+}
+
+/** Wait until all lower tasks have passed. ECANCELED if one has failed. A task may call this many times. */
 bool turns_await(struct turns *turns, uint64_t index, struct error *error);
 
-/** Every task must end with this, whether it has succeeded or not. Returns `ok`. */
+/** Wait for the task's turn, and end it. If it is not `ok`, all higher tasks fail. Returns `ok`. */
 bool turns_pass(struct turns *turns, uint64_t index, bool ok);
+
+/** Fail all who wait, now or later. A task that gives up must call this or turns_pass. */
+void turns_cancel(struct turns *turns);
 
 /** Zeros, on huge pages if there are many, with 8 spare bytes after them. Release them with free. */
 __attribute__((malloc)) void *large_alloc(uint64_t count, size_t item_size, struct error *error);

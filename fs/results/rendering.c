@@ -1,9 +1,15 @@
 #include "fs/results/rendering.h"
 
-#include "store/views/plot.h"
+#include "core/base/minmax.h"
+#include "store/views/stream.h"
 
 #include <errno.h>
 #include <stdlib.h>
+
+enum {
+    /** A read of a stored view decompresses this much. */
+    STORED_CHUNK_SIZE = 1 << 20
+};
 
 bool unpacker_load(struct unpacker *unpacker, const struct result *result, size_t block, struct error *error) {
     return cache_get(result->entry, block, &unpacker->packed, error) &&
@@ -17,8 +23,7 @@ void unpacker_free(struct unpacker *unpacker) {
 
 struct view rendering_view(const struct rendering *rendering, const struct index_version *index_version) {
     const struct index *index = index_version->parts[rendering->result->key.engine].index;
-    return (struct view){
-        .id = rendering->view, .min_length = rendering->min_length, .catalog = index_get_catalog(index)};
+    return view_on(index, rendering->view, &rendering->options);
 }
 
 /** The next block of a pass over the result, unless nobody wants the pass any more. */
@@ -44,7 +49,6 @@ static bool count_blocks(struct rendering *rendering, struct unpacker *unpacker,
                          struct error *error) {
     struct view view = rendering_view(rendering, rendering->index_version);
     struct view_state state = {0};
-    rendering->count = rendering->size = 0;
     while (rendering->count < rendering->result->blocks) {
         uint64_t size = 0;
         if (!load_next(rendering, unpacker, rendering->count, error) ||
@@ -57,24 +61,31 @@ static bool count_blocks(struct rendering *rendering, struct unpacker *unpacker,
     return true;
 }
 
-static bool store_plot(struct rendering *rendering, struct unpacker *unpacker, struct buffer *svg,
-                       struct error *error) {
-    struct plot *plot = plot_new(rendering->index_version->info, error);
-    if (!plot) {
-        return false;
-    }
-    plot_set_min_length(plot, rendering->min_length);
+bool rendering_store(void *context, const uint8_t *bytes, size_t size, struct error *error) {
+    struct rendering *rendering = context;
+    struct buffer chunk = {0};
     bool fine = true;
-    for (size_t i = 0; fine && i < rendering->result->blocks; i++) {
-        fine = load_next(rendering, unpacker, i, error);
-        if (fine) {
-            plot_add(plot, &unpacker->storage.block);
-        }
+    for (size_t done = 0; fine && done < size; done += STORED_CHUNK_SIZE) {
+        size_t count = min_u64(size - done, STORED_CHUNK_SIZE);
+        fine = cache_compress(bytes + done, count, &chunk, error) &&
+               rendering_add_block(rendering, &(struct view_state){0}, count, error) &&
+               cache_add(rendering->result->entry, &chunk, &rendering->checkpoints[rendering->count - 1].chunk, error);
     }
-    fine = fine && plot_print(plot, svg, error) && cache_compress(svg->data, svg->size, &unpacker->packed, error) &&
-           cache_add(rendering->result->entry, &unpacker->packed, &rendering->plot_chunk, error);
-    rendering->size = svg->size;
-    plot_free(plot);
+    buffer_free(&chunk);
+    return fine;
+}
+
+static bool store_from_blocks(struct rendering *rendering, struct unpacker *unpacker, struct error *error) {
+    struct view view = rendering_view(rendering, rendering->index_version);
+    struct view_stream *stream =
+        view_stream_new(NULL, &view, &(struct query_options){0}, rendering_store, rendering, error);
+    bool fine = stream != NULL;
+    for (size_t i = 0; fine && i < rendering->result->blocks; i++) {
+        fine =
+            load_next(rendering, unpacker, i, error) && view_stream_add_block(stream, &unpacker->storage.block, error);
+    }
+    fine = fine && view_stream_finish(stream, error);
+    view_stream_free(stream);
     return fine;
 }
 
@@ -83,7 +94,9 @@ static bool count(struct task *task, struct error *error) {
     struct unpacker unpacker = {0};
     struct buffer scratch = {0};
     fs_unlock(task->fs);
-    bool counted = (rendering->view == VIEW_PLOT ? store_plot : count_blocks)(rendering, &unpacker, &scratch, error);
+    rendering->count = rendering->size = 0;
+    bool counted = view_types[rendering->view].pass ? store_from_blocks(rendering, &unpacker, error)
+                                                    : count_blocks(rendering, &unpacker, &scratch, error);
     unpacker_free(&unpacker);
     buffer_free(&scratch);
     fs_lock(task->fs);
@@ -100,14 +113,14 @@ static void end_count(struct task *task) {
 
 static const struct task_type counting = {.work = count, .release = end_count};
 
-struct rendering *rendering_of(struct result *result, enum view_id view, uint32_t min_length) {
+struct rendering *rendering_of(struct result *result, enum view_id view, const struct view_options *options) {
     struct rendering *rendering = result->renderings;
-    while (rendering && (rendering->view != view || rendering->min_length != min_length)) {
+    while (rendering && (rendering->view != view || !view_options_equal(&rendering->options, options))) {
         rendering = rendering->next;
     }
     if (!rendering && (rendering = malloc(sizeof *rendering))) {
         *rendering =
-            (struct rendering){.next = result->renderings, .result = result, .view = view, .min_length = min_length};
+            (struct rendering){.next = result->renderings, .result = result, .view = view, .options = *options};
         task_init(&rendering->counting, result->search.fs, &counting, rendering);
         result->renderings = rendering;
     }

@@ -1,6 +1,7 @@
 #include "fs/results/result.h"
 
 #include "fs/results/rendering.h"
+#include "store/views/stream.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -19,18 +20,10 @@ enum {
 
 static const double QUEUE_POLL_SECONDS = 0.05;
 
-/** The pieces of a long pattern come here in order. Each takes the rider's state with it in the turn's second buffer.
- */
 static bool hand_on_state(void *context, const struct block *block, struct query_turn *turn, struct error *error) {
     struct result *result = context;
-    struct buffer *state = &query_turn_buffers(turn)[1];
-    state->size = 0;
-    if (!buffer_append(state, &result->rider_state, sizeof result->rider_state, error)) {
-        return false;
-    }
     struct view view = rendering_view(result->rider, result->index_version);
-    view_advance(&view, &result->rider_state, block);
-    return true;
+    return view_hand_on_state(&view, &result->rider_state, block, turn, error);
 }
 
 static bool store_block(void *context, const struct block *block, struct query_turn *turn, struct error *error) {
@@ -40,9 +33,7 @@ static bool store_block(void *context, const struct block *block, struct query_t
     uint64_t size = 0;
     if (result->rider) {
         struct view view = rendering_view(result->rider, result->index_version);
-        if (block->pieces[0].from > 0) {
-            memcpy(&state, buffers[1].data, sizeof state);
-        }
+        state = view_state_of_turn(block, turn);
         if (!view_size(&view, &state, block, &buffers[0], &size, error)) {
             return false;
         }
@@ -77,6 +68,20 @@ static void note_warning(void *context, const char *message) {
     result->warning = strdup(message);
 }
 
+/** For a view that has a search of its own. It is the rider. */
+static bool store_view(struct result *result, struct query_pool *pool, const struct source *source,
+                       const struct query_options *options, struct error *error) {
+    if (!result->rider) {
+        return error_memory(error);
+    }
+    struct view view = rendering_view(result->rider, result->index_version);
+    struct view_stream *stream = view_stream_new(pool, &view, options, rendering_store, result->rider, error);
+    bool done = stream && view_stream_add(stream, source, error) && view_stream_finish(stream, error);
+    result->patterns = done ? view_stream_patterns(stream) : 0;
+    view_stream_free(stream);
+    return done;
+}
+
 static bool run_pipeline(struct result *result, struct error *error) {
     struct fs *fs = result->search.fs;
     struct query_options options = {
@@ -97,7 +102,8 @@ static bool run_pipeline(struct result *result, struct error *error) {
     struct query_pool *pool = result->index_version->parts[result->key.engine].pool;
     result->phase = NULL;
     fs_unlock(fs);
-    bool done = query_run(pool, &source, &options, &consumer, &result->patterns, error);
+    bool done = result->key.view == VIEW_COUNT ? query_run(pool, &source, &options, &consumer, &result->patterns, error)
+                                               : store_view(result, pool, &source, &options, error);
     fs_lock(fs);
     return done;
 }
@@ -186,12 +192,28 @@ void results_forget(struct query *query) {
     }
 }
 
+struct search_key search_key_of(enum view_id view, const struct view_options *options) {
+    struct search_key key = {
+        /* None is chosen only where the index cannot be described, and then any will fail alike. */
+        .engine = options->engine ? view_options_engine(options) : 0,
+        .min_length = view_search_options(view, options->min_length).min_length,
+        .raw = options->raw,
+        .view = VIEW_COUNT,
+    };
+    if (!view_needs_only_blocks(view)) {
+        key.view = view;
+        key.options = *options;
+    }
+    return key;
+}
+
 struct result *result_find(struct query *query, struct search_key key, bool retry) {
     const struct index_version *index_version = query->volume->index_version;
     for (struct result **link = &query->results; *link;) {
         struct result *result = *link;
-        bool matches =
-            result->key.engine == key.engine && result->key.min_length == key.min_length && result->key.raw == key.raw;
+        bool matches = result->key.engine == key.engine && result->key.min_length == key.min_length &&
+                       result->key.raw == key.raw && result->key.view == key.view &&
+                       view_options_equal(&result->key.options, &key.options);
         if (!index_version || result->index_version_serial != index_version->serial ||
             !result_usable(result, retry && matches)) {
             forget_first(link);
@@ -205,8 +227,9 @@ struct result *result_find(struct query *query, struct search_key key, bool retr
 }
 
 static bool is_tiny(const struct result *result) {
-    return result->snapshot.size <= TINY_QUERY && result->key.engine == ENGINE_SUFFIXIENT &&
-           result->index_version->parts[ENGINE_SUFFIXIENT].task.state == TASK_DONE;
+    return result->snapshot.size <= TINY_QUERY && result->key.view == VIEW_COUNT &&
+           engine_is_fast(result->key.engine) &&
+           result->index_version->parts[result->key.engine].task.state == TASK_DONE;
 }
 
 struct result *result_new(struct query *query, struct search_key key) {
@@ -241,7 +264,7 @@ struct result *result_new(struct query *query, struct search_key key) {
 
 void result_start(struct result *result, struct rendering *rider, const struct call *call) {
     if (result->search.state == TASK_IDLE) {
-        result->rider = rider && rider->view != VIEW_PLOT ? rider : NULL;
+        result->rider = rider && (result->key.view != VIEW_COUNT || !view_types[rider->view].pass) ? rider : NULL;
         task_start(&result_ref(result)->search, is_tiny(result) ? call : NULL);
     }
 }

@@ -12,7 +12,14 @@ struct search_key {
     enum engine_id engine;
     uint32_t min_length;
     bool raw;
+    /** A view that needs more than blocks has a search of its own, with these options. Otherwise VIEW_COUNT and zeros.
+     */
+    enum view_id view;
+    struct view_options options;
 };
+
+/** The search that serves a view. The options are from view_resolve. */
+struct search_key search_key_of(enum view_id view, const struct view_options *options);
 
 struct result {
     unsigned references;
@@ -22,7 +29,7 @@ struct result {
     struct task search;
     /** A list (fs/results/rendering.h). */
     struct rendering *renderings;
-    /** Chunk i is block i, packed. NULL once the search has failed. */
+    /** Chunk i is block i, packed, or with a key.view, a part of its bytes. NULL once the search has failed. */
     struct cache_entry *entry;
 
     /* While the search runs. */

@@ -16,8 +16,8 @@ enum {
     NEARBY = 1 << 20,
 };
 
-/** Some bytes of one block. */
-struct window {
+/** Some bytes of one block, or one chunk of a stored view. */
+struct view_window {
     size_t block;
     /** When it was last wanted, or 0 if it holds nothing. */
     uint64_t used;
@@ -35,7 +35,7 @@ struct view_reader {
 
     pthread_mutex_t lock;
     pthread_cond_t printed;
-    struct window windows[WINDOWS];
+    struct view_window windows[WINDOWS];
     uint64_t clock;
     /** Where the last read ended, and how many bytes were read on the way there. */
     uint64_t position;
@@ -63,7 +63,7 @@ void view_reader_free(struct view_reader *reader) {
     index_version_unref(reader->index_version);
     pthread_cond_destroy(&reader->printed);
     pthread_mutex_destroy(&reader->lock);
-    for (struct window *window = reader->windows; window < reader->windows + WINDOWS; window++) {
+    for (struct view_window *window = reader->windows; window < reader->windows + WINDOWS; window++) {
         unpacker_free(&window->unpacker);
         buffer_free(&window->bytes);
     }
@@ -85,7 +85,7 @@ static size_t block_at(const struct rendering *rendering, uint64_t offset) {
 }
 
 struct printing {
-    struct window *window;
+    struct view_window *window;
     uint64_t wanted;
     bool stopped;
 };
@@ -105,13 +105,13 @@ static bool drain(void *context, struct buffer *bytes, struct error *error) {
     return true;
 }
 
-static bool print(const struct view_reader *reader, struct window *window, uint64_t offset, struct error *error) {
+static bool print(const struct view_reader *reader, struct view_window *window, uint64_t offset, struct error *error) {
     const struct rendering *rendering = reader->rendering;
-    if (rendering->view == VIEW_PLOT) {
-        return cache_get(rendering->result->entry, rendering->plot_chunk, &window->bytes, error);
-    }
     const struct checkpoint *checkpoint = &rendering->checkpoints[window->block];
     window->offset = checkpoint->offset;
+    if (view_types[rendering->view].pass) {
+        return cache_get(rendering->result->entry, checkpoint->chunk, &window->bytes, error);
+    }
     window->bytes.size = 0;
     struct printing printing = {.window = window, .wanted = offset};
     struct view_output output = {.buffer = &window->bytes, .drain = drain, .context = &printing};
@@ -120,14 +120,14 @@ static bool print(const struct view_reader *reader, struct window *window, uint6
             printing.stopped);
 }
 
-static bool holds(const struct window *window, uint64_t offset) {
+static bool holds(const struct view_window *window, uint64_t offset) {
     return offset >= window->offset && offset - window->offset < window->bytes.size;
 }
 
 /** The window that has this byte, or is printing its block; or NULL. */
-static struct window *find(struct view_reader *reader, uint64_t offset) {
+static struct view_window *find(struct view_reader *reader, uint64_t offset) {
     size_t block = block_at(reader->rendering, offset);
-    for (struct window *window = reader->windows; window < reader->windows + WINDOWS; window++) {
+    for (struct view_window *window = reader->windows; window < reader->windows + WINDOWS; window++) {
         if (window->used && window->block == block && (window->printing || holds(window, offset))) {
             window->used = ++reader->clock;
             return window;
@@ -137,9 +137,9 @@ static struct window *find(struct view_reader *reader, uint64_t offset) {
 }
 
 /** NULL if all are printing. */
-static struct window *least_used(struct view_reader *reader) {
-    struct window *least = NULL;
-    for (struct window *window = reader->windows; window < reader->windows + WINDOWS; window++) {
+static struct view_window *least_used(struct view_reader *reader) {
+    struct view_window *least = NULL;
+    for (struct view_window *window = reader->windows; window < reader->windows + WINDOWS; window++) {
         if (!window->printing && (!least || window->used < least->used)) {
             least = window;
         }
@@ -148,7 +148,7 @@ static struct window *least_used(struct view_reader *reader) {
 }
 
 /** It lets go of the reader's lock meanwhile. */
-static bool fill(struct view_reader *reader, struct window *window, uint64_t offset, struct error *error) {
+static bool fill(struct view_reader *reader, struct view_window *window, uint64_t offset, struct error *error) {
     window->block = block_at(reader->rendering, offset);
     window->used = ++reader->clock;
     window->printing = true;
@@ -162,9 +162,9 @@ static bool fill(struct view_reader *reader, struct window *window, uint64_t off
     return filled;
 }
 
-static const struct window *window_at(struct view_reader *reader, uint64_t offset, struct error *error) {
+static const struct view_window *window_at(struct view_reader *reader, uint64_t offset, struct error *error) {
     for (;;) {
-        struct window *window = find(reader, offset);
+        struct view_window *window = find(reader, offset);
         if (window && !window->printing) {
             return window;
         }
@@ -180,7 +180,7 @@ bool view_reader_read(struct view_reader *reader, uint64_t offset, size_t size, 
     bool nearby = max_u64(offset, reader->position) - min_u64(offset, reader->position) <= NEARBY;
     reader->run = (nearby ? reader->run : 0) + size;
     reader->position = offset + size;
-    for (const struct window *window; size > 0 && (window = window_at(reader, offset, error));) {
+    for (const struct view_window *window; size > 0 && (window = window_at(reader, offset, error));) {
         size_t skip = offset - window->offset;
         size_t count = min_u64(size, window->bytes.size - skip);
         memcpy(out, window->bytes.data + skip, count);
@@ -199,7 +199,7 @@ void view_reader_print_ahead(struct view_reader *reader) {
     for (int ahead = 0; ahead < BLOCKS_AHEAD && reader->run > NEARBY; ahead++) {
         size_t next = block_at(rendering, offset) + 1;
         offset = next < rendering->count ? rendering->checkpoints[next].offset : rendering->size;
-        struct window *window = offset < rendering->size && !find(reader, offset) ? least_used(reader) : NULL;
+        struct view_window *window = offset < rendering->size && !find(reader, offset) ? least_used(reader) : NULL;
         if (window) {
             /* The read that wants these bytes will meet any failure itself. */
             struct error ignored;

@@ -28,7 +28,7 @@ struct node *node_new(struct fs *fs, struct node *parent, const struct node_type
         .fs = fs,
         .parent = parent,
         .volume = parent ? parent->volume : NULL,
-        .options = parent ? parent->options : PATH_OPTIONS_DEFAULT,
+        .options = parent ? parent->options : (struct view_options){0},
         .modified = fs->mounted,
     };
     if (!map_insert(&fs->nodes, &node->id)) {

@@ -8,7 +8,6 @@
 #pragma once
 
 #include "fs/results/view_reader.h"
-#include "fs/tree/path_options.h"
 
 #include <sys/stat.h>
 
@@ -88,12 +87,15 @@ struct node {
 
     /* These pass from parent to child. */
     struct volume *volume;
-    struct path_options options;
+    struct view_options options;
 
     /* The rest is for types to use as they need. */
     /** For a node in or under a result's directory: the query's name, and whether it is a named one. */
     char *query_name;
     bool named;
+    /** For such a directory: how the names of its views start, such as "reads/". It is a view's name and a length. */
+    const char *prefix;
+    size_t prefix_size;
     /** The inode number of every `status` in this directory: cp skips a file whose number changes as it opens it. */
     uint64_t status_inode;
     struct query *query;

@@ -8,6 +8,8 @@
 #include "fs/queries/unnamed.h"
 
 #include <errno.h>
+#include <limits.h>
+#include <stdio.h>
 #include <string.h>
 
 static struct query *find_query(struct volume *volume, bool named, const char *name) {
@@ -31,10 +33,10 @@ void results_set_access(const struct query *query, struct attributes *attributes
     }
 }
 
-static const struct node_type views_type;
+static const struct node_type view_directory_type;
 
 static int views_child(struct node *parent, const char *name, const char *query_name, bool named, struct node **child) {
-    *child = node_child(parent, name, &views_type);
+    *child = node_child(parent, name, &view_directory_type);
     if (*child && !(*child)->query_name) {
         (*child)->named = named;
         (*child)->query_name = strdup(query_name);
@@ -46,39 +48,79 @@ static int views_child(struct node *parent, const char *name, const char *query_
     return *child ? 0 : ENOMEM;
 }
 
+/** What the directory calls a view, such as "reads/matched" or "matched". NULL if it does not have it. */
+static const char *name_within(const struct node *directory, enum view_id view) {
+    const char *name = view_types[view].name;
+    if (directory->prefix && strncmp(name, directory->prefix, directory->prefix_size) != 0) {
+        return NULL;
+    }
+    /* An index that cannot be described has every view, and reading one tells why it fails. */
+    const struct index_info *info = directory->volume->index_version->info;
+    struct view_options options = directory->options;
+    struct error ignored;
+    return !info || view_resolve(view, info, &options, &ignored) ? name + directory->prefix_size : NULL;
+}
+
+static int subdirectory(struct node *directory, const char *name, const struct view_options *options,
+                        const char *prefix, size_t prefix_size, struct node **child) {
+    int code = views_child(directory, name, directory->query_name, directory->named, child);
+    if (code == 0) {
+        (*child)->options = *options;
+        (*child)->prefix = prefix;
+        (*child)->prefix_size = prefix_size;
+    }
+    return code;
+}
+
 static int lookup_in_views(const struct call *call, struct node *directory, const char *name, struct node **child) {
     (void)call;
     int code = volume_refresh(directory->volume);
     if (code) {
         return code;
     }
-    struct path_options options = directory->options;
-    bool is_option = path_options_apply(&options, name);
-    if (!results_query(directory) || index_version_lacks(directory->volume->index_version, options.engine)) {
+    struct view_options options = directory->options;
+    struct error ignored;
+    bool is_option = view_options_apply(&options, name, &ignored);
+    if (!results_query(directory) ||
+        index_version_lacks(directory->volume->index_version, view_options_engine(&options))) {
         return ENOENT;
     }
-    enum view_id view;
-    if (view_parse(name, &view)) {
-        return view_lookup(directory, view, child);
+    if (is_option) {
+        return subdirectory(directory, name, &options, directory->prefix, directory->prefix_size, child);
     }
-    if (strcmp(name, "status") == 0) {
-        return status_lookup(directory, name, child);
+    size_t size = strlen(name);
+    for (int view = 0; view < VIEW_COUNT; view++) {
+        const char *rest = name_within(directory, view);
+        if (rest && strcmp(rest, name) == 0) {
+            return view_lookup(directory, name, view, child);
+        }
+        if (rest && strncmp(rest, name, size) == 0 && rest[size] == '/') {
+            return subdirectory(directory, name, &options, view_types[view].name, directory->prefix_size + size + 1,
+                                child);
+        }
     }
-    code = is_option ? views_child(directory, name, directory->query_name, directory->named, child) : ENOENT;
-    if (code == 0) {
-        (*child)->options = options;
-    }
-    return code;
+    return !directory->prefix && strcmp(name, "status") == 0 ? status_lookup(directory, name, child) : ENOENT;
 }
 
-/** `status` comes last, so that tar finds it settled. */
+/** The views of one subdirectory are neighbours in their table. `status` comes last, so that tar finds it settled. */
 static int list_views(const struct call *call, struct node *directory, struct listing *listing) {
     (void)call;
-    for (int view = 0; view < VIEW_COUNT; view++) {
-        listing_add(listing, view_names[view], S_IFREG);
+    if (!results_query(directory) || !directory->volume->index_version) {
+        return ENOENT;
     }
-    listing_add(listing, "status", S_IFREG);
-    return results_query(directory) ? 0 : ENOENT;
+    char last[NAME_MAX + 1] = "";
+    for (int view = 0; view < VIEW_COUNT; view++) {
+        const char *rest = name_within(directory, view);
+        size_t size = rest ? strcspn(rest, "/") : 0;
+        if (rest && (strncmp(rest, last, size) != 0 || last[size])) {
+            snprintf(last, sizeof last, "%.*s", (int)size, rest);
+            listing_add(listing, last, rest[size] ? S_IFDIR : S_IFREG);
+        }
+    }
+    if (!directory->prefix) {
+        listing_add(listing, "status", S_IFREG);
+    }
+    return 0;
 }
 
 static int stat_views(const struct call *call, struct node *directory, bool thorough, struct attributes *attributes) {
@@ -97,7 +139,7 @@ static bool views_gone(const struct node *directory) {
     return !results_query(directory);
 }
 
-static const struct node_type views_type = {
+static const struct node_type view_directory_type = {
     .mode = S_IFDIR,
     .lookup = lookup_in_views,
     .list = list_views,

@@ -43,4 +43,4 @@ void results_set_access(const struct query *query, struct attributes *attributes
 
 /* views */
 int status_lookup(struct node *directory, const char *name, struct node **child);
-int view_lookup(struct node *directory, enum view_id view, struct node **child);
+int view_lookup(struct node *directory, const char *name, enum view_id view, struct node **child);

@@ -11,13 +11,12 @@
 /** `status` waits until a search is this old, so that a short one is seen to have ended. */
 static const double STATUS_SECONDS = 0.25;
 
-static struct search_key key_of(const struct node *node, enum view_id view) {
-    const struct path_options *options = &node->options;
-    return (struct search_key){
-        .engine = options->engine == ENGINE_FASTEST ? node->volume->index_version->engine : options->engine,
-        .min_length = view_search_options(view, options->min_length).min_length,
-        .raw = options->raw,
-    };
+/** The options that a view has here, on the index as it is now. False if the index cannot give the view. */
+static bool options_of(const struct node *node, enum view_id view, struct view_options *options) {
+    const struct index_info *info = node->volume->index_version->info;
+    struct error ignored;
+    *options = node->options;
+    return !info || view_resolve(view, info, options, &ignored);
 }
 
 /** The node's query, once a snapshot of it can be taken. NULL if it, or the index, is gone. Unlocks. */
@@ -27,7 +26,7 @@ static struct query *steady_query(const struct node *node) {
         pthread_cond_wait(&node->fs->changed, &node->fs->lock);
     }
     const struct index_version *index_version = node->volume->index_version;
-    return index_version && !index_version_lacks(index_version, node->options.engine) ? query : NULL;
+    return index_version && !index_version_lacks(index_version, view_options_engine(&node->options)) ? query : NULL;
 }
 
 static struct timespec later(struct timespec a, struct timespec b) {
@@ -46,24 +45,25 @@ static bool is_current(const struct node *node, const struct query *query) {
 }
 
 /** What a request holds while it waits for a view. */
-struct claim {
+struct view_claim {
     struct index_version *index_version;
+    struct view_options options;
     struct result *result;
     bool pinned;
     struct rendering *rendering;
 };
 
-static void claim_release(struct claim *claim) {
+static void claim_release(struct view_claim *claim) {
     if (claim->pinned) {
         cache_unpin(claim->result->entry);
     }
     result_unref(claim->result);
     index_version_unref(claim->index_version);
-    *claim = (struct claim){0};
+    *claim = (struct view_claim){0};
 }
 
 /** Bind the node if need be, and find or add its result. ESTALE if its versions are no longer at hand. Unlocks. */
-static int claim_result(struct node *node, struct claim *claim) {
+static int claim_result(struct node *node, struct view_claim *claim) {
     struct query *query = steady_query(node);
     struct index_version *index_version = node->volume->index_version;
     if (query && !node->version) {
@@ -71,7 +71,8 @@ static int claim_result(struct node *node, struct claim *claim) {
         node->index_version_serial = index_version->serial;
         remember_query(node, query);
     }
-    if (!index_version || index_version->serial != node->index_version_serial) {
+    if (!index_version || index_version->serial != node->index_version_serial ||
+        !options_of(node, node->item, &claim->options)) {
         return ESTALE;
     }
     claim->index_version = index_version_ref(index_version);
@@ -83,7 +84,7 @@ static int claim_result(struct node *node, struct claim *claim) {
     if (!query || !is_current(node, query)) {
         return ESTALE;
     }
-    struct search_key key = key_of(node, node->item);
+    struct search_key key = search_key_of(node->item, &claim->options);
     struct result *found = result_find(query, key, true);
     claim->result = found ? result_ref(found) : result_new(query, key);
     if (!claim->result) {
@@ -95,14 +96,14 @@ static int claim_result(struct node *node, struct claim *claim) {
 }
 
 /** Unlocks. */
-static int await_search(const struct call *call, const struct node *node, struct claim *claim) {
-    claim->rendering = rendering_of(claim->result, node->item, node->options.min_length);
+static int await_search(const struct call *call, const struct node *node, struct view_claim *claim) {
+    claim->rendering = rendering_of(claim->result, node->item, &claim->options);
     result_start(claim->result, claim->rendering, call);
     return claim->rendering ? task_wait(&claim->result->search, (struct patience){.call = call}) : ENOMEM;
 }
 
 /** Wait until the view is counted. Whatever this returns, call claim_release. Unlocks. */
-static int claim_view(const struct call *call, struct node *node, struct claim *claim) {
+static int claim_view(const struct call *call, struct node *node, struct view_claim *claim) {
     int code;
     do {
         claim_release(claim);
@@ -126,7 +127,7 @@ static int claim_view(const struct call *call, struct node *node, struct claim *
 
 static int stat_view(const struct call *call, struct node *node, bool thorough, struct attributes *attributes) {
     if (thorough && !node->sized) {
-        struct claim claim = {0};
+        struct view_claim claim = {0};
         int code = claim_view(call, node, &claim);
         claim_release(&claim);
         if (code == EINTR || code == ESTALE) {
@@ -151,7 +152,7 @@ static int stat_view(const struct call *call, struct node *node, bool thorough, 
 
 static int open_view(const struct call *call, struct handle *handle) {
     bool was_sized = handle->node->sized;
-    struct claim claim = {0};
+    struct view_claim claim = {0};
     int code = claim_view(call, handle->node, &claim);
     if (code == 0 && !was_sized) {
         /* The kernel has just been told that it is empty. */
@@ -185,7 +186,7 @@ static void close_view(struct handle *handle) {
     view_reader_free(handle->reader);
 }
 
-static const struct node_type view_type = {
+static const struct node_type view_file_type = {
     .mode = S_IFREG,
     .stat = stat_view,
     .open = open_view,
@@ -194,12 +195,12 @@ static const struct node_type view_type = {
     .close = close_view,
 };
 
-int view_lookup(struct node *directory, enum view_id view, struct node **child) {
+int view_lookup(struct node *directory, const char *name, enum view_id view, struct node **child) {
     struct query *query = results_query(directory);
-    *child = node_child(directory, view_names[view], &view_type);
+    *child = node_child(directory, name, &view_file_type);
     if (*child && (*child)->version && !is_current(*child, query)) {
         node_detach(*child);
-        *child = node_child(directory, view_names[view], &view_type);
+        *child = node_child(directory, name, &view_file_type);
     }
     if (!*child) {
         return ENOMEM;
@@ -213,7 +214,7 @@ int view_lookup(struct node *directory, enum view_id view, struct node **child) 
 }
 
 /*
- * `status` tells of the search that serves mems.bed, which is that of every view unless min-length is given.
+ * `status` tells of the search that serves mems.bed, which is that of every view beside it unless min-length is given.
  *
  * sendfile and splice stop at the size that the kernel was given before the open, even under direct_io. So a node's
  * first stat settles its text, and the next lookup makes a new node.
@@ -221,7 +222,9 @@ int view_lookup(struct node *directory, enum view_id view, struct node **child) 
 
 /** Find or start the search. Returns a reference, or NULL for want of memory. */
 static struct result *start_search(const struct node *node, struct query *query) {
-    struct search_key key = key_of(node, VIEW_MEMS_BED);
+    struct view_options options;
+    options_of(node, VIEW_MEMS_BED, &options);
+    struct search_key key = search_key_of(VIEW_MEMS_BED, &options);
     struct result *result = result_find(query, key, false);
     result = result ? result_ref(result) : result_new(query, key);
     if (result) {

@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-struct header {
+struct packed_block_header {
     uint64_t first;
     struct mem before;
     uint32_t from;
@@ -49,8 +49,8 @@ static uint64_t fold_position(uint64_t position) {
     return position << 1 | position >> 63;
 }
 
-static struct header describe(const struct block *block) {
-    struct header header = {
+static struct packed_block_header describe(const struct block *block) {
+    struct packed_block_header header = {
         .first = block->first,
         .before = block->before,
         .from = block->pieces[0].from,
@@ -103,7 +103,7 @@ static uint8_t *pack_mems(const struct block *block, size_t position_size, uint8
 }
 
 bool block_pack(const struct block *block, struct buffer *out, struct error *error) {
-    struct header header = describe(block);
+    struct packed_block_header header = describe(block);
     size_t room = sizeof header + block->count * 3 * VARINT_ROOM + header.names_size +
                   (size_t)header.mems * (2 * VARINT_ROOM + header.position_size) + TAIL_PADDING;
     if (!buffer_reserve(out, room, error)) {
@@ -117,7 +117,7 @@ bool block_pack(const struct block *block, struct buffer *out, struct error *err
     return true;
 }
 
-static const uint8_t *unpack_pieces(const struct header *header, const uint8_t *at, struct piece *pieces) {
+static const uint8_t *unpack_pieces(const struct packed_block_header *header, const uint8_t *at, struct piece *pieces) {
     uint32_t mems = 0;
     uint32_t names = 0;
     for (struct piece *piece = pieces; piece < pieces + header->pieces; piece++) {
@@ -131,7 +131,8 @@ static const uint8_t *unpack_pieces(const struct header *header, const uint8_t *
     return at;
 }
 
-static void unpack_mems(const struct header *header, const uint8_t *at, const struct piece *pieces, struct mem *mems) {
+static void unpack_mems(const struct packed_block_header *header, const uint8_t *at, const struct piece *pieces,
+                        struct mem *mems) {
     struct mem *mem = mems;
     for (size_t i = 0; i < header->pieces; i++) {
         uint32_t start = pieces[i].from;
@@ -149,7 +150,7 @@ static void unpack_mems(const struct header *header, const uint8_t *at, const st
 }
 
 bool block_unpack(const uint8_t *bytes, struct block_storage *storage, struct error *error) {
-    struct header header;
+    struct packed_block_header header;
     memcpy(&header, bytes, sizeof header);
     if (!array_reserve(storage->pieces, storage->pieces_capacity, header.pieces, error) ||
         !array_reserve(storage->mems, storage->mems_capacity, header.mems, error) ||

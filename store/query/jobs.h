@@ -2,12 +2,12 @@
 #pragma once
 
 #include "store/input/reader.h"
-#include "store/query/backlog.h"
+#include "store/query/letter_queue.h"
 #include "store/query/pipeline.h"
 #include "store/query/stitch.h"
 
-/** Zeroed, it is ready for feed_next, which reuses its memory. */
-struct job {
+/** Zeroed, it is ready for job_reader_next, which reuses its memory. */
+struct query_job {
     /** A window is a batch of one, with its pattern's name and number. */
     struct record_batch records;
     bool is_window;
@@ -16,8 +16,16 @@ struct job {
     uint32_t length;
 };
 
+/** Small ones let a test reach every boundary with little data. 0 is the usual size. */
+struct job_sizes {
+    /** The letters in a window of a long pattern, at least 2. */
+    uint32_t window;
+    /** As in struct sharing (store/input/reader.h). */
+    size_t chunk_size;
+};
+
 /** For one thread at a time. */
-struct feed {
+struct job_reader {
     struct reader *reader;
     const struct query_options *options;
     size_t window;
@@ -36,14 +44,14 @@ struct feed {
     struct buffer name;
     /** Its first window's letters, and with lengths_first all the rest. */
     struct record_batch first;
-    struct backlog ahead;
+    struct letter_queue ahead;
 };
 
-/** The source and the options must outlive the feed. */
-bool feed_open(struct feed *feed, const struct source *source, const struct index *index,
-               const struct query_options *options, struct error *error);
+/** The source and the options must outlive the job reader. */
+bool job_reader_open(struct job_reader *jobs, const struct source *source, const struct index *index,
+                     const struct query_options *options, const struct job_sizes *sizes, struct error *error);
 
 /** False at the end of the query, or after the last job before a fault. Either way, settle the job's records next. */
-bool feed_next(struct feed *feed, struct job *job);
+bool job_reader_next(struct job_reader *jobs, struct query_job *job);
 
-void feed_close(struct feed *feed);
+void job_reader_close(struct job_reader *jobs);

@@ -4,12 +4,12 @@
 
 bool ordered_output_init(struct ordered_output *ordered_output, size_t slots, ordered_output_deliver *deliver,
                          void *context, struct error *error) {
-    *ordered_output = (struct ordered_output){.deliver = deliver, .context = context, .slot_count = slots};
+    *ordered_output = (struct ordered_output){
+        .turns = TURNS_INITIALIZER, .deliver = deliver, .context = context, .slot_count = slots};
     ordered_output->slots = calloc(slots, sizeof *ordered_output->slots);
     if (!ordered_output->slots) {
         return error_memory(error);
     }
-    gate_init(&ordered_output->gate);
     pthread_mutex_init(&ordered_output->lock, NULL);
     return true;
 }
@@ -20,46 +20,46 @@ void ordered_output_destroy(struct ordered_output *ordered_output) {
     }
     free(ordered_output->slots);
     pthread_mutex_destroy(&ordered_output->lock);
-    gate_destroy(&ordered_output->gate);
 }
 
 /* False if the ticket's turn has come, or is too far off. */
-static bool leave_parcel(struct ordered_output *ordered_output, uint64_t ticket, struct parcel *parcel) {
+static bool leave_output(struct ordered_output *ordered_output, uint64_t ticket, struct job_output *output) {
     pthread_mutex_lock(&ordered_output->lock);
-    uint64_t ahead = ticket - atomic_load(&ordered_output->gate.turn);
+    uint64_t ahead = ticket - atomic_load(&ordered_output->turns.current);
     bool left = ahead > 0 && ahead < ordered_output->slot_count;
     if (left) {
-        struct parcel *slot = &ordered_output->slots[ticket % ordered_output->slot_count];
+        struct job_output *slot = &ordered_output->slots[ticket % ordered_output->slot_count];
         struct buffer spare = slot->bytes;
-        *slot = *parcel;
+        *slot = *output;
         slot->waiting = true;
-        parcel->bytes = spare;
+        output->bytes = spare;
     }
     pthread_mutex_unlock(&ordered_output->lock);
     return left;
 }
 
-/* End the turn of a delivered parcel, and return the next if it is waiting. */
-static struct parcel *pass_turn(struct ordered_output *ordered_output, struct parcel *delivered) {
+/* End the turn of a delivered output, and return the next if it is waiting. */
+static struct job_output *pass_turn(struct ordered_output *ordered_output, struct job_output *delivered) {
     pthread_mutex_lock(&ordered_output->lock);
     delivered->waiting = false;
-    gate_leave(&ordered_output->gate);
-    struct parcel *next = &ordered_output->slots[atomic_load(&ordered_output->gate.turn) % ordered_output->slot_count];
+    uint64_t ticket = atomic_load(&ordered_output->turns.current);
+    turns_pass(&ordered_output->turns, ticket, true);
+    struct job_output *next = &ordered_output->slots[(ticket + 1) % ordered_output->slot_count];
     next = next->waiting ? next : NULL;
     pthread_mutex_unlock(&ordered_output->lock);
     return next;
 }
 
-bool ordered_output_post(struct ordered_output *ordered_output, uint64_t ticket, struct parcel *parcel,
+bool ordered_output_post(struct ordered_output *ordered_output, uint64_t ticket, struct job_output *output,
                          struct error *error) {
-    if (leave_parcel(ordered_output, ticket, parcel)) {
+    if (leave_output(ordered_output, ticket, output)) {
         return true;
     }
-    if (!gate_enter(&ordered_output->gate, ticket, error)) {
+    if (!turns_await(&ordered_output->turns, ticket, error)) {
         return false;
     }
-    for (; parcel; parcel = pass_turn(ordered_output, parcel)) {
-        if (!ordered_output->deliver(ordered_output->context, parcel, error)) {
+    for (; output; output = pass_turn(ordered_output, output)) {
+        if (!ordered_output->deliver(ordered_output->context, output, error)) {
             return false;
         }
     }

@@ -6,10 +6,10 @@
 #pragma once
 
 #include "core/base/buffer.h"
-#include "store/query/gate.h"
+#include "core/base/workers.h"
 
 /** What a job leaves to be done in its turn. */
-struct parcel {
+struct job_output {
     struct buffer bytes;
     uint64_t letters;
     uint64_t foreign_letters;
@@ -19,28 +19,28 @@ struct parcel {
     bool waiting;
 };
 
-typedef bool ordered_output_deliver(void *context, const struct parcel *parcel, struct error *error);
+typedef bool ordered_output_deliver(void *context, const struct job_output *output, struct error *error);
 
 struct ordered_output {
-    /** A job may enter it, to do more in its turn. Only ordered_output_post leaves it. */
-    struct gate gate;
+    /** A job may await its turn, to do more in it. Only ordered_output_post passes it. */
+    struct turns turns;
     ordered_output_deliver *deliver;
     void *context;
     /** Guards the slots, which go by ticket. */
     pthread_mutex_t lock;
-    struct parcel *slots;
+    struct job_output *slots;
     size_t slot_count;
 };
 
-/** It holds parcels of the `slots` - 1 tickets after the one whose turn it is. */
+/** It holds outputs of the `slots` - 1 tickets after the one whose turn it is. */
 bool ordered_output_init(struct ordered_output *ordered_output, size_t slots, ordered_output_deliver *deliver,
                          void *context, struct error *error);
 
 void ordered_output_destroy(struct ordered_output *ordered_output);
 
 /**
- * End a ticket's turn, now or later. The parcel's buffer may be exchanged for another. The error may come from
- * delivering a later parcel.
+ * End a ticket's turn, now or later. The output's buffer may be exchanged for another. The error may come from
+ * delivering a later job's.
  */
-bool ordered_output_post(struct ordered_output *ordered_output, uint64_t ticket, struct parcel *parcel,
+bool ordered_output_post(struct ordered_output *ordered_output, uint64_t ticket, struct job_output *output,
                          struct error *error);

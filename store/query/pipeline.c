@@ -1,12 +1,11 @@
 /*
  * Every thread does the same: it helps to read ahead, takes a job under the lock, searches it, and hands the blocks to
  * the consumer. So a job's letters, MEMs and output stay in one core's cache. Only output that is done before its turn
- * is queued. The windows of a long pattern also pass two short ordered steps on the way, each behind a gate of its own.
+ * is queued. The windows of a long pattern also pass two short ordered steps on the way, each with turns of its own.
  */
 #include "store/query/pipeline.h"
 
 #include "core/base/minmax.h"
-#include "store/query/gate.h"
 #include "store/query/ordered_output.h"
 #include "store/query/worker.h"
 #include "store/system/stopwatch.h"
@@ -15,28 +14,30 @@
 #include <stdlib.h>
 #include <string.h>
 
-struct run {
+struct pipeline {
     struct query_pool *pool;
     const struct query_options *options;
     const struct query_consumer *consumer;
     enum alphabet alphabet;
     bool bare;
 
-    /* Guards the feed, the tickets and the helpers. */
+    atomic_uint threads_begun;
+
+    /* Guards the job reader, the tickets and the helpers. */
     pthread_mutex_t lock;
-    struct feed feed;
+    struct job_reader jobs;
     struct stopwatch reading;
-    uint64_t jobs;
-    uint64_t windows;
+    uint64_t job_count;
+    uint64_t window_count;
     pthread_t *helpers;
     size_t helper_count;
     size_t helpers_capacity;
 
     /* By the windows' tickets. */
-    struct gate seam_gate;
+    struct turns seam_turns;
     struct seam seam;
     struct stopwatch joining;
-    struct gate prepare_gate;
+    struct turns prepare_turns;
     struct mem last_mem;
     struct stopwatch preparing;
 
@@ -51,8 +52,9 @@ struct run {
 };
 
 struct query_turn {
-    struct run *run;
-    struct worker *worker;
+    struct pipeline *pipeline;
+    struct query_worker *worker;
+    unsigned thread;
     uint64_t job;
     uint64_t window;
     /** The source's bytes up to the end of the job. */
@@ -60,26 +62,30 @@ struct query_turn {
 };
 
 bool query_turn_wait(struct query_turn *turn, struct error *error) {
-    return gate_enter(&turn->run->ordered_output.gate, turn->job, error);
+    return !turn || turns_await(&turn->pipeline->ordered_output.turns, turn->job, error);
 }
 
 bool query_turn_has_come(const struct query_turn *turn) {
-    return gate_is_open(&turn->run->ordered_output.gate, turn->job);
+    return turns_have_reached(&turn->pipeline->ordered_output.turns, turn->job);
 }
 
 struct buffer *query_turn_buffers(struct query_turn *turn) {
     return turn->worker->buffers;
 }
 
+unsigned query_turn_thread(const struct query_turn *turn) {
+    return turn->thread;
+}
+
 static bool do_batch(struct query_turn *turn, struct error *error) {
-    struct run *run = turn->run;
-    struct worker *worker = turn->worker;
+    struct pipeline *pipeline = turn->pipeline;
+    struct query_worker *worker = turn->worker;
     const struct record_batch *records = &worker->job.records;
     struct batch batch = {.letters = records->letters.data, .patterns = records->patterns, .count = records->count};
     struct block block;
-    return index_searcher_run(worker->searcher, &batch, &run->options->search, &worker->found, error) &&
-           worker_make_block(worker, run->options->first, run->bare, &block, error) &&
-           run->consumer->consume(run->consumer->context, &block, turn, error);
+    return index_searcher_run(worker->searcher, &batch, &pipeline->options->search, &worker->found, error) &&
+           worker_make_block(worker, pipeline->options->first, pipeline->bare, &block, error) &&
+           pipeline->consumer->consume(pipeline->consumer->context, &block, turn, error);
 }
 
 static size_t count_starting_before(const struct mem *mems, size_t count, uint32_t limit) {
@@ -97,18 +103,18 @@ static size_t count_starting_before(const struct mem *mems, size_t count, uint32
 
 /* Give out what a window has settled: mostly one block, but none inside a long match, and many at its end. */
 static bool consume_pieces(struct query_turn *turn, struct block *block, struct error *error) {
-    struct run *run = turn->run;
-    const struct query_consumer *consumer = run->consumer;
+    struct pipeline *pipeline = turn->pipeline;
+    const struct query_consumer *consumer = pipeline->consumer;
     const struct stitch *stitch = &turn->worker->stitch;
     struct piece *piece = turn->worker->pieces;
-    if (!gate_enter(&run->prepare_gate, turn->window, error)) {
+    if (!turns_await(&pipeline->prepare_turns, turn->window, error)) {
         return false;
     }
     if (stitch->from == stitch->to) {
-        gate_leave(&run->prepare_gate);
+        turns_pass(&pipeline->prepare_turns, turn->window, true);
         return true;
     }
-    stopwatch_start(&run->preparing);
+    stopwatch_start(&pipeline->preparing);
     piece->length = turn->worker->job.length;
     piece->to = stitch->from;
     for (size_t done = 0; piece->to < stitch->to; done += piece->mems_end) {
@@ -116,14 +122,14 @@ static bool consume_pieces(struct query_turn *turn, struct block *block, struct 
         piece->to += min_u64(stitch->to - piece->from, BLOCK_MAX_LETTERS);
         block->mems = stitch->mems.mems + done;
         piece->mems_end = count_starting_before(block->mems, stitch->mems.count - done, piece->to);
-        block->before = piece->from > 0 ? run->last_mem : (struct mem){0};
-        run->last_mem = piece->mems_end > 0 ? block->mems[piece->mems_end - 1] : block->before;
+        block->before = piece->from > 0 ? pipeline->last_mem : (struct mem){0};
+        pipeline->last_mem = piece->mems_end > 0 ? block->mems[piece->mems_end - 1] : block->before;
         if (consumer->prepare && !consumer->prepare(consumer->context, block, turn, error)) {
             return false;
         }
         if (piece->to == stitch->to) {
-            stopwatch_stop(&run->preparing);
-            gate_leave(&run->prepare_gate);
+            stopwatch_stop(&pipeline->preparing);
+            turns_pass(&pipeline->prepare_turns, turn->window, true);
         }
         if (!consumer->consume(consumer->context, block, turn, error)) {
             return false;
@@ -133,25 +139,25 @@ static bool consume_pieces(struct query_turn *turn, struct block *block, struct 
 }
 
 static bool do_window(struct query_turn *turn, struct error *error) {
-    struct run *run = turn->run;
-    struct worker *worker = turn->worker;
+    struct pipeline *pipeline = turn->pipeline;
+    struct query_worker *worker = turn->worker;
     struct stitch *stitch = &worker->stitch;
     stitch->searcher = worker->searcher;
     stitch->found = &worker->found;
-    stitch->options = run->options->search;
+    stitch->options = pipeline->options->search;
     stitch->window = worker->job.window;
-    if (!stitch_search(stitch, error) || !gate_enter(&run->seam_gate, turn->window, error)) {
+    if (!stitch_search(stitch, error) || !turns_await(&pipeline->seam_turns, turn->window, error)) {
         return false;
     }
-    stopwatch_start(&run->joining);
-    if (!stitch_join(stitch, &run->seam, error)) {
+    stopwatch_start(&pipeline->joining);
+    if (!stitch_join(stitch, &pipeline->seam, error)) {
         return false;
     }
-    stopwatch_stop(&run->joining);
-    gate_leave(&run->seam_gate);
+    stopwatch_stop(&pipeline->joining);
+    turns_pass(&pipeline->seam_turns, turn->window, true);
     struct block block;
     bool done = stitch_mend(stitch, error) &&
-                worker_make_block(worker, run->options->first, run->bare, &block, error) &&
+                worker_make_block(worker, pipeline->options->first, pipeline->bare, &block, error) &&
                 consume_pieces(turn, &block, error);
     if (stitch->longest_search > 4 * WINDOW_SIZE) {
         worker_shrink(worker);
@@ -171,118 +177,120 @@ static uint64_t count_foreign(enum alphabet alphabet, const uint8_t *letters, si
     return foreign;
 }
 
-static bool deliver(void *context, const struct parcel *parcel, struct error *error) {
-    struct run *run = context;
-    const struct query_consumer *consumer = run->consumer;
-    if (consumer->deliver && parcel->bytes.size > 0 && !consumer->deliver(consumer->context, &parcel->bytes, error)) {
+static bool deliver(void *context, const struct job_output *output, struct error *error) {
+    struct pipeline *pipeline = context;
+    const struct query_consumer *consumer = pipeline->consumer;
+    if (consumer->deliver && output->bytes.size > 0 && !consumer->deliver(consumer->context, &output->bytes, error)) {
         return false;
     }
-    run->letters += parcel->letters;
-    run->foreign_letters += parcel->foreign_letters;
-    progress_report(&run->options->progress, "searching", parcel->consumed, reader_total(run->feed.reader));
+    pipeline->letters += output->letters;
+    pipeline->foreign_letters += output->foreign_letters;
+    progress_report(&pipeline->options->progress, "searching", output->consumed, reader_total(pipeline->jobs.reader));
     return true;
 }
 
 static bool do_job(struct query_turn *turn, struct error *error) {
-    struct run *run = turn->run;
-    struct worker *worker = turn->worker;
+    struct pipeline *pipeline = turn->pipeline;
+    struct query_worker *worker = turn->worker;
     const struct record_batch *records = &worker->job.records;
     const struct pattern *last = &records->patterns[records->count - 1];
-    struct parcel parcel = {.letters = last->from + last->length, .consumed = turn->consumed};
-    if (run->options->warn) {
-        parcel.foreign_letters = count_foreign(run->alphabet, records->letters.data, parcel.letters);
+    struct job_output output = {.letters = last->from + last->length, .consumed = turn->consumed};
+    if (pipeline->options->warn) {
+        output.foreign_letters = count_foreign(pipeline->alphabet, records->letters.data, output.letters);
     }
     worker->buffers[0].size = 0;
     if (!worker_ready(worker, error) || !(worker->job.is_window ? do_window(turn, error) : do_batch(turn, error))) {
         return false;
     }
-    parcel.bytes = worker->buffers[0];
-    bool done = ordered_output_post(&run->ordered_output, turn->job, &parcel, error);
-    worker->buffers[0] = parcel.bytes;
+    output.bytes = worker->buffers[0];
+    bool done = ordered_output_post(&pipeline->ordered_output, turn->job, &output, error);
+    worker->buffers[0] = output.bytes;
     return done;
 }
 
 static void *work(void *context);
 
 /* Where a thread cannot be had, those there are do the work. */
-static void start_helper(struct run *run) {
+static void start_helper(struct pipeline *pipeline) {
     struct error ignored;
-    if (array_reserve(run->helpers, run->helpers_capacity, run->helper_count + 1, &ignored) &&
-        pthread_create(&run->helpers[run->helper_count], NULL, work, run) == 0) {
-        run->helper_count++;
+    if (array_reserve(pipeline->helpers, pipeline->helpers_capacity, pipeline->helper_count + 1, &ignored) &&
+        pthread_create(&pipeline->helpers[pipeline->helper_count], NULL, work, pipeline) == 0) {
+        pipeline->helper_count++;
     }
 }
 
 static bool take_job(struct query_turn *turn) {
-    struct run *run = turn->run;
-    reader_help(run->feed.reader);
-    pthread_mutex_lock(&run->lock);
-    stopwatch_start(&run->reading);
-    bool taken = !atomic_load(&run->failed) && feed_next(&run->feed, &turn->worker->job);
-    stopwatch_stop(&run->reading);
+    struct pipeline *pipeline = turn->pipeline;
+    reader_help(pipeline->jobs.reader);
+    pthread_mutex_lock(&pipeline->lock);
+    stopwatch_start(&pipeline->reading);
+    bool taken = !atomic_load(&pipeline->failed) && job_reader_next(&pipeline->jobs, &turn->worker->job);
+    stopwatch_stop(&pipeline->reading);
     if (taken) {
-        turn->job = run->jobs++;
-        turn->window = run->windows;
-        run->windows += turn->worker->job.is_window;
-        turn->consumed = reader_consumed(run->feed.reader);
-        if (turn->job > 0 && run->helper_count + 1 < run->options->threads) {
-            start_helper(run);
+        turn->job = pipeline->job_count++;
+        turn->window = pipeline->window_count;
+        pipeline->window_count += turn->worker->job.is_window;
+        turn->consumed = reader_consumed(pipeline->jobs.reader);
+        if (turn->job > 0 && pipeline->helper_count + 1 < pipeline->options->threads) {
+            start_helper(pipeline);
         }
     }
-    pthread_mutex_unlock(&run->lock);
+    pthread_mutex_unlock(&pipeline->lock);
     record_batch_settle(&turn->worker->job.records);
     return taken;
 }
 
-static void fail(struct run *run, const struct error *error) {
-    if (!atomic_exchange(&run->failed, true)) {
-        *run->error = *error;
-        gate_break(&run->seam_gate);
-        gate_break(&run->prepare_gate);
-        gate_break(&run->ordered_output.gate);
+static void fail(struct pipeline *pipeline, const struct error *error) {
+    if (!atomic_exchange(&pipeline->failed, true)) {
+        *pipeline->error = *error;
+        turns_cancel(&pipeline->seam_turns);
+        turns_cancel(&pipeline->prepare_turns);
+        turns_cancel(&pipeline->ordered_output.turns);
     }
 }
 
 static void *work(void *context) {
-    struct run *run = context;
+    struct pipeline *pipeline = context;
     struct error error;
-    struct query_turn turn = {.run = run, .worker = pool_borrow(run->pool, &error)};
+    struct query_turn turn = {.pipeline = pipeline,
+                              .worker = pool_borrow(pipeline->pool, &error),
+                              .thread = atomic_fetch_add(&pipeline->threads_begun, 1)};
     bool well = turn.worker != NULL;
     while (well && take_job(&turn)) {
         well = do_job(&turn, &error);
     }
     if (!well) {
-        fail(run, &error);
+        fail(pipeline, &error);
     }
     if (turn.worker) {
-        pool_return(run->pool, turn.worker);
+        pool_return(pipeline->pool, turn.worker);
     }
     return NULL;
 }
 
-static void work_with_helpers(struct run *run) {
-    work(run);
-    /* The feed has ended or the run has failed, so no helper starts after this. */
-    pthread_mutex_lock(&run->lock);
-    size_t count = run->helper_count;
-    pthread_mutex_unlock(&run->lock);
+static void work_with_helpers(struct pipeline *pipeline) {
+    work(pipeline);
+    /* The job reader has ended or the run has failed, so no helper starts after this. */
+    pthread_mutex_lock(&pipeline->lock);
+    size_t count = pipeline->helper_count;
+    pthread_mutex_unlock(&pipeline->lock);
     for (size_t i = 0; i < count; i++) {
-        pthread_join(run->helpers[i], NULL);
+        pthread_join(pipeline->helpers[i], NULL);
     }
-    free(run->helpers);
+    free(pipeline->helpers);
 }
 
-static void give_warnings(const struct run *run, const struct source *source) {
-    const struct query_options *options = run->options;
-    const char *message = reader_warning(run->feed.reader);
+static void give_warnings(const struct pipeline *pipeline, const struct source *source) {
+    const struct query_options *options = pipeline->options;
+    const char *message = reader_warning(pipeline->jobs.reader);
     if (message) {
         options->warn(options->warn_context, message);
     }
-    if (run->foreign_letters > run->letters / 2) {
+    if (pipeline->foreign_letters > pipeline->letters / 2) {
         struct error warning;
         error_format(&warning, 0,
                      "%.0f%% of the query's symbols are outside the index's alphabet (%s) and match nothing",
-                     100.0 * run->foreign_letters / run->letters, alphabet_name(run->alphabet));
+                     100.0 * pipeline->foreign_letters / pipeline->letters, alphabet_name(pipeline->alphabet));
         if (source->name) {
             bool is_stdin = source->kind == SOURCE_PATH && strcmp(source->name, "-") == 0;
             error_prepend(&warning, "%s", is_stdin ? "standard input" : source->name);
@@ -293,41 +301,42 @@ static void give_warnings(const struct run *run, const struct source *source) {
 
 bool query_run(struct query_pool *pool, const struct source *source, const struct query_options *options,
                const struct query_consumer *consumer, uint64_t *patterns, struct error *error) {
-    struct run run = {.pool = pool, .options = options, .consumer = consumer, .error = error};
-    run.alphabet = index_get_info(pool_index(pool))->alphabet;
-    if (!feed_open(&run.feed, source, pool_index(pool), options, error)) {
+    struct pipeline pipeline = {.pool = pool,
+                                .options = options,
+                                .consumer = consumer,
+                                .seam_turns = TURNS_INITIALIZER,
+                                .prepare_turns = TURNS_INITIALIZER,
+                                .error = error};
+    pipeline.alphabet = index_get_info(query_pool_index(pool))->alphabet;
+    if (!job_reader_open(&pipeline.jobs, source, query_pool_index(pool), options, pool_job_sizes(pool), error)) {
         return false;
     }
-    if (!ordered_output_init(&run.ordered_output, max_u64(options->threads, 1), deliver, &run, error)) {
-        feed_close(&run.feed);
+    if (!ordered_output_init(&pipeline.ordered_output, max_u64(options->threads, 1), deliver, &pipeline, error)) {
+        job_reader_close(&pipeline.jobs);
         return false;
     }
-    run.bare = !reader_has_headers(run.feed.reader);
-    pthread_mutex_init(&run.lock, NULL);
-    gate_init(&run.seam_gate);
-    gate_init(&run.prepare_gate);
+    pipeline.bare = !reader_has_headers(pipeline.jobs.reader);
+    pthread_mutex_init(&pipeline.lock, NULL);
 
-    work_with_helpers(&run);
-    if (run.feed.failed) {
-        fail(&run, &run.feed.error);
+    work_with_helpers(&pipeline);
+    if (pipeline.jobs.failed) {
+        fail(&pipeline, &pipeline.jobs.error);
     }
-    bool done = !atomic_load(&run.failed);
+    bool done = !atomic_load(&pipeline.failed);
     if (done && options->warn) {
-        give_warnings(&run, source);
+        give_warnings(&pipeline, source);
     }
     if (patterns) {
-        *patterns = run.feed.patterns;
+        *patterns = pipeline.jobs.patterns;
     }
     if (done && options->times) {
-        options->times->reading += run.reading.seconds + reader_helpers_serial_seconds(run.feed.reader);
-        options->times->stitching += run.joining.seconds + run.preparing.seconds;
+        options->times->reading += pipeline.reading.seconds + reader_helpers_serial_seconds(pipeline.jobs.reader);
+        options->times->stitching += pipeline.joining.seconds + pipeline.preparing.seconds;
     }
 
-    ordered_output_destroy(&run.ordered_output);
-    gate_destroy(&run.prepare_gate);
-    gate_destroy(&run.seam_gate);
-    pthread_mutex_destroy(&run.lock);
-    buffer_free(&run.seam.letters);
-    feed_close(&run.feed);
+    ordered_output_destroy(&pipeline.ordered_output);
+    pthread_mutex_destroy(&pipeline.lock);
+    buffer_free(&pipeline.seam.letters);
+    job_reader_close(&pipeline.jobs);
     return done;
 }

@@ -19,6 +19,8 @@ struct query_pool *query_pool_new(const struct index *index, unsigned keep, stru
 /** No query may be running. Takes NULL. */
 void query_pool_free(struct query_pool *pool);
 
+const struct index *query_pool_index(const struct query_pool *pool);
+
 /** The wall time of the steps that threads take one at a time. Each limits how many threads can be kept busy. */
 struct serial_times {
     double reading;
@@ -50,10 +52,6 @@ struct query_options {
     void *warn_context;
     /** May be NULL. The query adds to them. */
     struct serial_times *times;
-    /** For tests: the letters in a window of a long pattern, at least 2, or 0 for the usual number. */
-    uint32_t window;
-    /** For tests: as in struct sharing (store/input/reader.h). */
-    size_t chunk_size;
 };
 
 /** A block's place in the order. */
@@ -61,7 +59,7 @@ struct query_turn;
 
 /**
  * Wait until every earlier batch or window is consumed and delivered. False if the query has failed meanwhile: return
- * false then. It may be called again, at no cost.
+ * false then. It may be called again, at no cost. With NULL, for blocks that come in order anyway, it does nothing.
  */
 bool query_turn_wait(struct query_turn *turn, struct error *error);
 
@@ -73,6 +71,9 @@ bool query_turn_has_come(const struct query_turn *turn);
  * left in it. The pool keeps their memory.
  */
 struct buffer *query_turn_buffers(struct query_turn *turn);
+
+/** Below the query's number of threads, and different for any two turns under way: a key for scratch memory. */
+unsigned query_turn_thread(const struct query_turn *turn);
 
 /** What takes the blocks. A block lasts until `consume` returns. Returning false fails the query with that error. */
 struct query_consumer {

@@ -7,13 +7,14 @@
 
 struct query_pool {
     const struct index *index;
+    struct job_sizes sizes;
     pthread_mutex_t lock;
-    struct worker *idle;
+    struct query_worker *idle;
     /** How many more workers may stay idle. */
     unsigned room;
 };
 
-static void worker_free(struct worker *worker) {
+static void worker_free(struct query_worker *worker) {
     worker_shrink(worker);
     record_batch_free(&worker->job.records);
     mem_lists_free(&worker->found);
@@ -39,7 +40,7 @@ void query_pool_free(struct query_pool *pool) {
         return;
     }
     while (pool->idle) {
-        struct worker *worker = pool->idle;
+        struct query_worker *worker = pool->idle;
         pool->idle = worker->next_idle;
         worker_free(worker);
     }
@@ -47,13 +48,17 @@ void query_pool_free(struct query_pool *pool) {
     free(pool);
 }
 
-const struct index *pool_index(const struct query_pool *pool) {
+struct job_sizes *pool_job_sizes(struct query_pool *pool) {
+    return &pool->sizes;
+}
+
+const struct index *query_pool_index(const struct query_pool *pool) {
     return pool->index;
 }
 
-struct worker *pool_borrow(struct query_pool *pool, struct error *error) {
+struct query_worker *pool_borrow(struct query_pool *pool, struct error *error) {
     pthread_mutex_lock(&pool->lock);
-    struct worker *worker = pool->idle;
+    struct query_worker *worker = pool->idle;
     if (worker) {
         pool->idle = worker->next_idle;
         pool->room++;
@@ -68,7 +73,7 @@ struct worker *pool_borrow(struct query_pool *pool, struct error *error) {
     return worker;
 }
 
-void pool_return(struct query_pool *pool, struct worker *worker) {
+void pool_return(struct query_pool *pool, struct query_worker *worker) {
     pthread_mutex_lock(&pool->lock);
     bool kept = pool->room > 0;
     if (kept) {
@@ -82,14 +87,14 @@ void pool_return(struct query_pool *pool, struct worker *worker) {
     }
 }
 
-bool worker_ready(struct worker *worker, struct error *error) {
+bool worker_ready(struct query_worker *worker, struct error *error) {
     if (!worker->searcher) {
         worker->searcher = index_searcher_new(worker->index, error);
     }
     return worker->searcher != NULL;
 }
 
-void worker_shrink(struct worker *worker) {
+void worker_shrink(struct query_worker *worker) {
     if (worker->searcher) {
         index_searcher_free(worker->searcher);
         worker->searcher = NULL;
@@ -108,7 +113,8 @@ static bool name_by_number(struct piece *piece, struct buffer *names, uint64_t n
     return true;
 }
 
-bool worker_make_block(struct worker *worker, uint64_t first, bool bare, struct block *block, struct error *error) {
+bool worker_make_block(struct query_worker *worker, uint64_t first, bool bare, struct block *block,
+                       struct error *error) {
     struct record_batch *records = &worker->job.records;
     first += records->first;
     if (!array_reserve(worker->pieces, worker->pieces_capacity, records->count, error) ||

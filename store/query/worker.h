@@ -3,31 +3,33 @@
 
 #include "store/query/jobs.h"
 
-struct worker {
+struct query_worker {
     const struct index *index;
     /** NULL until worker_ready. */
     struct index_searcher *searcher;
-    struct job job;
+    struct query_job job;
     struct mem_lists found;
     struct stitch stitch;
     struct piece *pieces;
     size_t pieces_capacity;
     /** The consumer's. */
     struct buffer buffers[2];
-    struct worker *next_idle;
+    struct query_worker *next_idle;
 };
 
-const struct index *pool_index(const struct query_pool *pool);
+/** Zeros, unless a test changes them between queries. */
+struct job_sizes *pool_job_sizes(struct query_pool *pool);
 
-struct worker *pool_borrow(struct query_pool *pool, struct error *error);
+struct query_worker *pool_borrow(struct query_pool *pool, struct error *error);
 
-void pool_return(struct query_pool *pool, struct worker *worker);
+void pool_return(struct query_pool *pool, struct query_worker *worker);
 
 /** Make sure of the searcher. */
-bool worker_ready(struct worker *worker, struct error *error);
+bool worker_ready(struct query_worker *worker, struct error *error);
 
 /** Free what a very long match made large, so that one thread after another does not come to hold as much. */
-void worker_shrink(struct worker *worker);
+void worker_shrink(struct query_worker *worker);
 
 /** Describe the job's patterns, whose MEMs are in `found`, as a block. That of a window still needs its range. */
-bool worker_make_block(struct worker *worker, uint64_t first, bool bare, struct block *block, struct error *error);
+bool worker_make_block(struct query_worker *worker, uint64_t first, bool bare, struct block *block,
+                       struct error *error);

@@ -5,8 +5,8 @@
  * the same thousands before each entry of another.
  */
 #include "core/base/minmax.h"
+#include "store/views/ms_segment.h"
 #include "store/views/printer.h"
-#include "store/views/slope.h"
 
 /* clang-format off */
 #define ONES(p) p "9 " p "8 " p "7 " p "6 " p "5 " p "4 " p "3 " p "2 " p "1 " p "0 "
@@ -17,7 +17,7 @@
 /* clang-format on */
 
 enum {
-    /* Copying a fixed size takes no branch, and most slopes in unrelated sequence fit it. */
+    /* Copying a fixed size takes no branch, and most segments in unrelated sequence fit it. */
     SHORT_COPY = 32,
     /* From "999 " to "1 ". */
     COUNTDOWN_SIZE = 900 * 4 + 90 * 3 + 9 * 2,
@@ -43,8 +43,8 @@ static uint64_t countdown_size(uint32_t top) {
     return size;
 }
 
-static inline bool is_small(const struct slope *slope) {
-    return __builtin_expect(slope->top < 1000 && slope->count <= slope->top, 1);
+static inline bool is_small(const struct ms_segment *segment) {
+    return __builtin_expect(segment->top < 1000 && segment->count <= segment->top, 1);
 }
 
 static inline uint8_t *put_small_countdown(uint8_t *at, uint32_t top, uint32_t count) {
@@ -72,7 +72,7 @@ static uint8_t *put_large_countdown(uint8_t *at, uint32_t top, uint32_t count) {
     return at;
 }
 
-static uint8_t *print_unmatched(struct printer *printer, uint8_t *at, uint32_t count, char mark) {
+static uint8_t *print_unmatched(struct view_printer *printer, uint8_t *at, uint32_t count, char mark) {
     while (count > 0 && (at = printer_room(printer, at, 2 * CHUNK))) {
         size_t step = min_u64(count, CHUNK);
         for (size_t i = 0; i < step; i++) {
@@ -85,7 +85,7 @@ static uint8_t *print_unmatched(struct printer *printer, uint8_t *at, uint32_t c
     return at;
 }
 
-static uint8_t *print_any_slope(struct printer *printer, uint8_t *at, uint32_t top, uint32_t count) {
+static uint8_t *print_any_segment(struct view_printer *printer, uint8_t *at, uint32_t top, uint32_t count) {
     while (count > 0 && top > 0) {
         at = printer_room(printer, at, 11 * CHUNK + ROW_ROOM);
         if (!at) {
@@ -99,42 +99,42 @@ static uint8_t *print_any_slope(struct printer *printer, uint8_t *at, uint32_t t
     return print_unmatched(printer, at, count, '0');
 }
 
-static bool has_header(const struct printer *printer) {
+static bool has_header(const struct view_printer *printer) {
     return printer->piece->from == 0 && !printer->block->bare;
 }
 
-static uint8_t *begin_line(struct printer *printer, uint8_t *at) {
+static uint8_t *begin_line(struct view_printer *printer, uint8_t *at) {
     at = printer_room(printer, at, printer->piece->name_size + ROW_ROOM);
     return at && has_header(printer) ? put_pattern_name(printer, put_char(at, '>'), '\n') : at;
 }
 
 /* The last entry's space becomes the newline, so the buffer must not drain after that entry. */
-static uint8_t *end_line(const struct printer *printer, uint8_t *at) {
+static uint8_t *end_line(const struct view_printer *printer, uint8_t *at) {
     return at && piece_is_last(printer->piece) ? put_char(at - (printer->piece->length > 0), '\n') : at;
 }
 
-uint8_t *print_ms(struct printer *printer, uint8_t *at) {
+uint8_t *print_ms(struct view_printer *printer, uint8_t *at) {
     at = begin_line(printer, at);
-    struct slopes slopes = slopes_of(printer->block, printer->piece);
-    for (struct slope slope; at && slopes_next(&slopes, &slope);) {
-        if (!is_small(&slope)) {
-            at = print_any_slope(printer, at, slope.top, slope.count);
+    struct ms_segments segments = ms_segments_of(printer->block, printer->piece);
+    for (struct ms_segment segment; at && ms_segments_next(&segments, &segment);) {
+        if (!is_small(&segment)) {
+            at = print_any_segment(printer, at, segment.top, segment.count);
         } else if ((at = printer_room(printer, at, sizeof countdown))) {
-            at = put_small_countdown(at, slope.top, slope.count);
+            at = put_small_countdown(at, segment.top, segment.count);
         }
     }
     return end_line(printer, at);
 }
 
-uint64_t size_of_ms(const struct printer *printer) {
+uint64_t size_of_ms(const struct view_printer *printer) {
     uint64_t size = (has_header(printer) ? printer->piece->name_size + 2 : 0) + (printer->piece->length == 0);
-    struct slopes slopes = slopes_of(printer->block, printer->piece);
-    for (struct slope slope; slopes_next(&slopes, &slope);) {
-        if (is_small(&slope)) {
-            size += small_countdown_size(slope.top) - small_countdown_size(slope.top - slope.count);
+    struct ms_segments segments = ms_segments_of(printer->block, printer->piece);
+    for (struct ms_segment segment; ms_segments_next(&segments, &segment);) {
+        if (is_small(&segment)) {
+            size += small_countdown_size(segment.top) - small_countdown_size(segment.top - segment.count);
         } else {
-            uint64_t matched = slope_matched(&slope);
-            size += countdown_size(slope.top) - countdown_size(slope.top - matched) + 2 * (slope.count - matched);
+            uint64_t matched = ms_segment_matched(&segment);
+            size += countdown_size(segment.top) - countdown_size(segment.top - matched) + 2 * (segment.count - matched);
         }
     }
     return size;
@@ -156,7 +156,8 @@ static inline uint8_t *put_values(uint8_t *at, uint32_t top, uint32_t fall, size
     return at + 4 * count;
 }
 
-static inline uint8_t *print_values(struct printer *printer, uint8_t *at, uint32_t top, uint32_t fall, uint32_t count) {
+static inline uint8_t *print_values(struct view_printer *printer, uint8_t *at, uint32_t top, uint32_t fall,
+                                    uint32_t count) {
     while (at && count > 0 && (at = printer_room(printer, at, 4 * CHUNK + ROW_ROOM))) {
         uint32_t step = min_u64(count, CHUNK);
         at = put_values(at, top, fall, step);
@@ -166,22 +167,26 @@ static inline uint8_t *print_values(struct printer *printer, uint8_t *at, uint32
     return at;
 }
 
-uint8_t *print_ms_u32(struct printer *printer, uint8_t *at) {
-    struct slopes slopes = slopes_of(printer->block, printer->piece);
-    for (struct slope slope; at && slopes_next(&slopes, &slope);) {
-        uint32_t matched = slope_matched(&slope);
-        at = print_values(printer, at, slope.top, 1, matched);
-        at = print_values(printer, at, 0, 0, slope.count - matched);
+uint8_t *print_ms_u32(struct view_printer *printer, uint8_t *at) {
+    struct ms_segments segments = ms_segments_of(printer->block, printer->piece);
+    for (struct ms_segment segment; at && ms_segments_next(&segments, &segment);) {
+        uint32_t matched = ms_segment_matched(&segment);
+        at = print_values(printer, at, segment.top, 1, matched);
+        at = print_values(printer, at, 0, 0, segment.count - matched);
     }
     return at;
 }
 
+uint64_t size_of_ms_u32(const struct view_printer *printer) {
+    return sizeof(uint32_t) * (printer->piece->to - printer->piece->from);
+}
+
 /* A match loses its first letter at each step. On the reverse strand that is its rightmost, so its start stays. */
-static uint8_t *print_places(struct printer *printer, uint8_t *at, const struct slope *slope) {
-    struct place place = place_of(printer->view->catalog, slope->mem);
+static uint8_t *print_places(struct view_printer *printer, uint8_t *at, const struct ms_segment *segment) {
+    struct place place = place_of(printer->view->catalog, segment->mem);
     uint64_t step = place.strand == '+';
-    uint64_t start = place.offset + 1 + step * (slope->from - slope->mem->start);
-    for (uint32_t left = slope_matched(slope); left > 0; left--, start += step) {
+    uint64_t start = place.offset + 1 + step * (segment->from - segment->mem->start);
+    for (uint32_t left = ms_segment_matched(segment); left > 0; left--, start += step) {
         at = printer_room(printer, at, place.name_size + ROW_ROOM);
         if (!at) {
             return NULL;
@@ -192,13 +197,13 @@ static uint8_t *print_places(struct printer *printer, uint8_t *at, const struct 
     return at;
 }
 
-uint8_t *print_positions(struct printer *printer, uint8_t *at) {
+uint8_t *print_positions(struct view_printer *printer, uint8_t *at) {
     at = begin_line(printer, at);
-    struct slopes slopes = slopes_of(printer->block, printer->piece);
-    for (struct slope slope; at && slopes_next(&slopes, &slope);) {
-        uint32_t matched = slope_matched(&slope);
-        at = matched > 0 ? print_places(printer, at, &slope) : at;
-        at = at ? print_unmatched(printer, at, slope.count - matched, '*') : NULL;
+    struct ms_segments segments = ms_segments_of(printer->block, printer->piece);
+    for (struct ms_segment segment; at && ms_segments_next(&segments, &segment);) {
+        uint32_t matched = ms_segment_matched(&segment);
+        at = matched > 0 ? print_places(printer, at, &segment) : at;
+        at = at ? print_unmatched(printer, at, segment.count - matched, '*') : NULL;
     }
     return end_line(printer, at);
 }

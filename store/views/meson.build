@@ -1,1 +1,1 @@
-store_sources += files('figure.c', 'lengths.c', 'plot.c', 'stream.c', 'tables.c', 'track.c', 'view.c')
+store_sources += files('figure.c', 'lengths.c', 'options.c', 'plot.c', 'stream.c', 'tables.c', 'track.c', 'view.c')

@@ -23,7 +23,9 @@ static uint32_t chance_length(const struct index_info *info) {
     return ceil(log2(1e5 * (double)max_u64(info->length << info->both_strands, 1)) / bits_a_letter);
 }
 
-struct plot *plot_new(const struct index_info *info, struct error *error) {
+static void *begin_plot(const struct view *view, unsigned threads, struct error *error) {
+    (void)threads;
+    const struct index_info *info = index_get_info(view->index);
     static const char *const units[] = {
         [ALPHABET_DNA] = "bases", [ALPHABET_PROTEIN] = "residues", [ALPHABET_BYTES] = "bytes"};
     struct plot *plot = calloc(1, sizeof *plot);
@@ -31,20 +33,10 @@ struct plot *plot_new(const struct index_info *info, struct error *error) {
         error_out_of_memory(error);
         return NULL;
     }
-    plot->figure.threshold = chance_length(info);
+    plot->figure.threshold = view->options.min_length > 1 ? view->options.min_length : chance_length(info);
     plot->figure.unit = units[info->alphabet];
     plot->current = plot->storage;
     return plot;
-}
-
-void plot_free(struct plot *plot) {
-    free(plot);
-}
-
-void plot_set_min_length(struct plot *plot, uint32_t min_length) {
-    if (min_length > 1) {
-        plot->figure.threshold = min_length;
-    }
 }
 
 static void add_novel(struct panel *panel, uint64_t origin, uint32_t from, uint32_t to) {
@@ -60,12 +52,12 @@ static uint32_t add_piece(const struct plot *plot, struct panel *panel, const st
     uint64_t origin = panel->track.length - piece->from;
     uint32_t covered_to = piece->from > 0 ? max_u64(plot->covered_to, piece->from) : 0;
     track_extend(&panel->track, piece->to - piece->from);
-    struct slopes slopes = slopes_of(block, piece);
-    for (struct slope slope; slopes_next(&slopes, &slope);) {
-        track_add_slope(&panel->track, origin, &slope);
-        if (slope.mem != &block->before && slope.top >= plot->figure.threshold) {
-            add_novel(panel, origin, covered_to, slope.from);
-            covered_to = mem_end(slope.mem);
+    struct ms_segments segments = ms_segments_of(block, piece);
+    for (struct ms_segment segment; ms_segments_next(&segments, &segment);) {
+        track_add_segment(&panel->track, origin, &segment);
+        if (segment.mem != &block->before && segment.top >= plot->figure.threshold) {
+            add_novel(panel, origin, covered_to, segment.from);
+            covered_to = mem_end(segment.mem);
         }
     }
     add_novel(panel, origin, covered_to, piece->to);
@@ -112,7 +104,7 @@ static void end_panel(struct plot *plot) {
     figure->panels[place] = ended;
 }
 
-void plot_add(struct plot *plot, const struct block *block) {
+static void plot_add(struct plot *plot, const struct block *block) {
     struct figure *figure = &plot->figure;
     for (const struct piece *piece = block->pieces; piece < block->pieces + block->count; piece++) {
         uint64_t origin = figure->whole.track.length;
@@ -135,6 +127,19 @@ void plot_add(struct plot *plot, const struct block *block) {
     }
 }
 
-bool plot_print(const struct plot *plot, struct buffer *out, struct error *error) {
+static bool add_block(void *plot, const struct block *block, struct query_turn *turn, const struct view_output *output,
+                      struct error *error) {
+    (void)output;
+    if (!query_turn_wait(turn, error)) {
+        return false;
+    }
+    plot_add(plot, block);
+    return true;
+}
+
+static bool draw_plot(void *pass, struct buffer *out, struct error *error) {
+    const struct plot *plot = pass;
     return plot->figure.panel_count == 0 || figure_draw(&plot->figure, out, error);
 }
+
+const struct view_pass plot_pass = {.begin = begin_plot, .add = add_block, .finish = draw_plot, .free = free};

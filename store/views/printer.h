@@ -13,7 +13,7 @@ enum {
     ROW_ROOM = 256
 };
 
-struct printer {
+struct view_printer {
     const struct view *view;
     const struct view_output *output;
     const uint8_t *limit;
@@ -29,10 +29,10 @@ struct printer {
 };
 
 /** The slow half of printer_room. */
-uint8_t *printer_refill(struct printer *printer, uint8_t *at, size_t size);
+uint8_t *printer_refill(struct view_printer *printer, uint8_t *at, size_t size);
 
 /** Where `size` bytes can go, following what was printed up to `at`. */
-static inline uint8_t *printer_room(struct printer *printer, uint8_t *at, size_t size) {
+static inline uint8_t *printer_room(struct view_printer *printer, uint8_t *at, size_t size) {
     return __builtin_expect((size_t)(printer->limit - at) >= size, 1) ? at : printer_refill(printer, at, size);
 }
 
@@ -47,7 +47,7 @@ static inline uint8_t *put_field(uint8_t *at, uint64_t value, char after) {
 
 #define put_literal(at, text) ((uint8_t *)mempcpy(at, text, sizeof(text) - 1))
 
-static inline uint8_t *put_pattern_name(const struct printer *printer, uint8_t *at, char after) {
+static inline uint8_t *put_pattern_name(const struct view_printer *printer, uint8_t *at, char after) {
     size_t size = printer->piece->name_size;
     if (size <= BLOCK_NAME_PADDING) {
         memcpy(at, printer->name, BLOCK_NAME_PADDING);
@@ -62,20 +62,21 @@ static inline uint8_t *put_record_name(uint8_t *at, const struct place *place, c
 }
 
 /* Each of these prints printer->piece. */
-uint8_t *print_ms(struct printer *printer, uint8_t *at);
-uint8_t *print_ms_u32(struct printer *printer, uint8_t *at);
-uint8_t *print_positions(struct printer *printer, uint8_t *at);
-uint8_t *print_mems_bed(struct printer *printer, uint8_t *at);
-uint8_t *print_mems_paf(struct printer *printer, uint8_t *at);
-uint8_t *print_gaps(struct printer *printer, uint8_t *at);
-uint8_t *print_summary(struct printer *printer, uint8_t *at);
-uint8_t *print_bedgraph(struct printer *printer, uint8_t *at);
+uint8_t *print_ms(struct view_printer *printer, uint8_t *at);
+uint8_t *print_ms_u32(struct view_printer *printer, uint8_t *at);
+uint8_t *print_positions(struct view_printer *printer, uint8_t *at);
+uint8_t *print_mems_bed(struct view_printer *printer, uint8_t *at);
+uint8_t *print_mems_paf(struct view_printer *printer, uint8_t *at);
+uint8_t *print_gaps(struct view_printer *printer, uint8_t *at);
+uint8_t *print_summary(struct view_printer *printer, uint8_t *at);
+uint8_t *print_bedgraph(struct view_printer *printer, uint8_t *at);
 
-/** The bytes that print_ms gives. */
-uint64_t size_of_ms(const struct printer *printer);
+/* The bytes that print_ms and print_ms_u32 give. */
+uint64_t size_of_ms(const struct view_printer *printer);
+uint64_t size_of_ms_u32(const struct view_printer *printer);
 
-/** Add the piece to printer->state.tally. */
-void advance_summary(struct printer *printer);
+/** Add the piece to printer->state.counts. */
+void advance_summary(struct view_printer *printer);
 
 /** Move printer->state.run_from past the piece. */
-void advance_bedgraph(struct printer *printer);
+void advance_bedgraph(struct view_printer *printer);

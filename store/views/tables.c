@@ -1,20 +1,21 @@
 /* The views that are tab-separated rows: mems.bed, mems.paf, gaps.bed, summary.tsv and ms.bedgraph. */
 #include "core/base/minmax.h"
+#include "store/views/ms_segment.h"
 #include "store/views/printer.h"
-#include "store/views/slope.h"
 
 #include <math.h>
 
 /* Make room for a row, with `extra` bytes of another name in it, and put the pattern's name. */
-static inline uint8_t *begin_row(struct printer *printer, uint8_t *at, size_t extra) {
+static inline uint8_t *begin_row(struct view_printer *printer, uint8_t *at, size_t extra) {
     at = printer_room(printer, at, printer->piece->name_size + extra + ROW_ROOM);
     return at ? put_pattern_name(printer, at, '\t') : NULL;
 }
 
 /* The columns after the pattern's name. */
-typedef uint8_t *put_mem_columns(const struct printer *printer, uint8_t *at, struct mem mem, const struct place *place);
+typedef uint8_t *put_mem_columns(const struct view_printer *printer, uint8_t *at, struct mem mem,
+                                 const struct place *place);
 
-static inline uint8_t *put_bed_columns(const struct printer *printer, uint8_t *at, struct mem mem,
+static inline uint8_t *put_bed_columns(const struct view_printer *printer, uint8_t *at, struct mem mem,
                                        const struct place *place) {
     (void)printer;
     at = put_field(at, mem.start, '\t');
@@ -26,7 +27,7 @@ static inline uint8_t *put_bed_columns(const struct printer *printer, uint8_t *a
     return put_char(put_char(at, place->strand), '\n');
 }
 
-static inline uint8_t *put_paf_columns(const struct printer *printer, uint8_t *at, struct mem mem,
+static inline uint8_t *put_paf_columns(const struct view_printer *printer, uint8_t *at, struct mem mem,
                                        const struct place *place) {
     at = put_field(at, printer->piece->length, '\t');
     at = put_field(at, mem.start, '\t');
@@ -40,7 +41,7 @@ static inline uint8_t *put_paf_columns(const struct printer *printer, uint8_t *a
     return put_literal(at, "255\n");
 }
 
-__attribute__((always_inline)) static inline uint8_t *print_mems(struct printer *printer, uint8_t *at,
+__attribute__((always_inline)) static inline uint8_t *print_mems(struct view_printer *printer, uint8_t *at,
                                                                  put_mem_columns *put_columns) {
     const struct catalog *catalog = printer->view->catalog;
     for (const struct mem *mem = printer->mems; at && mem < printer->mems_end; mem++) {
@@ -51,22 +52,22 @@ __attribute__((always_inline)) static inline uint8_t *print_mems(struct printer 
     return at;
 }
 
-uint8_t *print_mems_bed(struct printer *printer, uint8_t *at) {
+uint8_t *print_mems_bed(struct view_printer *printer, uint8_t *at) {
     return print_mems(printer, at, put_bed_columns);
 }
 
-uint8_t *print_mems_paf(struct printer *printer, uint8_t *at) {
+uint8_t *print_mems_paf(struct view_printer *printer, uint8_t *at) {
     return print_mems(printer, at, put_paf_columns);
 }
 
-static uint8_t *print_gap(struct printer *printer, uint8_t *at, uint32_t from, uint32_t to) {
+static uint8_t *print_gap(struct view_printer *printer, uint8_t *at, uint32_t from, uint32_t to) {
     if (from < to && (at = begin_row(printer, at, 0))) {
         at = put_field(put_field(at, from, '\t'), to, '\n');
     }
     return at;
 }
 
-uint8_t *print_gaps(struct printer *printer, uint8_t *at) {
+uint8_t *print_gaps(struct view_printer *printer, uint8_t *at) {
     uint32_t covered_to = mem_end(&printer->block->before);
     for (const struct mem *mem = printer->mems; at && mem < printer->mems_end; mem++) {
         at = print_gap(printer, at, covered_to, mem->start);
@@ -75,22 +76,22 @@ uint8_t *print_gaps(struct printer *printer, uint8_t *at) {
     return at && piece_is_last(printer->piece) ? print_gap(printer, at, covered_to, printer->piece->length) : at;
 }
 
-void advance_summary(struct printer *printer) {
-    struct tally tally = printer->state.tally;
-    struct slopes slopes = slopes_of(printer->block, printer->piece);
-    for (struct slope slope; slopes_next(&slopes, &slope);) {
-        tally.ms_sum += slope_sum(&slope);
+void advance_summary(struct view_printer *printer) {
+    struct summary_counts counts = printer->state.counts;
+    struct ms_segments segments = ms_segments_of(printer->block, printer->piece);
+    for (struct ms_segment segment; ms_segments_next(&segments, &segment);) {
+        counts.ms_sum += ms_segment_sum(&segment);
     }
-    uint32_t min_length = printer->view->min_length;
+    uint32_t min_length = printer->view->options.min_length;
     for (const struct mem *mem = printer->mems; mem < printer->mems_end; mem++) {
-        tally.longest = max_u64(tally.longest, mem->length);
+        counts.longest = max_u64(counts.longest, mem->length);
         if (mem->length >= min_length) {
-            tally.mems++;
-            tally.covered += mem_end(mem) - max_u64(mem->start, tally.covered_to);
-            tally.covered_to = mem_end(mem);
+            counts.mems++;
+            counts.covered += mem_end(mem) - max_u64(mem->start, counts.covered_to);
+            counts.covered_to = mem_end(mem);
         }
     }
-    printer->state.tally = tally;
+    printer->state.counts = counts;
 }
 
 /* Rounded as printf rounds the quotient, so that it agrees with what users work out in awk or Python. */
@@ -107,7 +108,7 @@ static uint8_t *put_mean(uint8_t *at, uint64_t sum, uint64_t count) {
     return put_char(put_char(at, '0' + hundredths / 10 % 10), '0' + hundredths % 10);
 }
 
-uint8_t *print_summary(struct printer *printer, uint8_t *at) {
+uint8_t *print_summary(struct view_printer *printer, uint8_t *at) {
     const struct piece *piece = printer->piece;
     if (!piece_is_last(piece)) {
         return at;
@@ -120,17 +121,17 @@ uint8_t *print_summary(struct printer *printer, uint8_t *at) {
         at = put_literal(at, "name\tlength\tmems\tlongest\tmean_ms\tcovered\n");
     }
     advance_summary(printer);
-    const struct tally *tally = &printer->state.tally;
+    const struct summary_counts *counts = &printer->state.counts;
     at = put_pattern_name(printer, at, '\t');
     at = put_field(at, piece->length, '\t');
-    at = put_field(at, tally->mems, '\t');
-    at = put_field(at, tally->longest, '\t');
-    at = put_char(put_mean(at, tally->ms_sum, max_u64(piece->length, 1)), '\t');
-    return put_field(at, tally->covered, '\n');
+    at = put_field(at, counts->mems, '\t');
+    at = put_field(at, counts->longest, '\t');
+    at = put_char(put_mean(at, counts->ms_sum, max_u64(piece->length, 1)), '\t');
+    return put_field(at, counts->covered, '\n');
 }
 
 /* Equal values in a row are zeros, or else each but the first starts a MEM. So walk back over the MEMs that do. */
-void advance_bedgraph(struct printer *printer) {
+void advance_bedgraph(struct view_printer *printer) {
     const struct mem *before = &printer->block->before;
     const struct mem *next = printer->mems_end;
     uint32_t from = printer->piece->to - 1;
@@ -151,28 +152,29 @@ void advance_bedgraph(struct printer *printer) {
     }
 }
 
-static inline uint8_t *print_run(struct printer *printer, uint8_t *at, uint32_t from, uint32_t to, uint32_t value) {
+static inline uint8_t *print_run(struct view_printer *printer, uint8_t *at, uint32_t from, uint32_t to,
+                                 uint32_t value) {
     at = begin_row(printer, at, 0);
     return at ? put_field(put_field(put_field(at, from, '\t'), to, '\t'), value, '\n') : NULL;
 }
 
 /* A run is printed once the next begins, or the pattern ends. */
-uint8_t *print_bedgraph(struct printer *printer, uint8_t *at) {
+uint8_t *print_bedgraph(struct view_printer *printer, uint8_t *at) {
     const struct piece *piece = printer->piece;
     uint32_t run_from = printer->state.run_from;
     uint32_t run_value = piece->from > 0 ? mem_ms_at(&printer->block->before, piece->from - 1) : 0;
-    struct slopes slopes = slopes_of(printer->block, piece);
-    for (struct slope slope; slopes_next(&slopes, &slope);) {
-        for (uint64_t i = 0; i < slope.count && i <= slope.top; i++) {
-            uint32_t place = slope.from + i;
-            if (slope.top - i == run_value) {
+    struct ms_segments segments = ms_segments_of(printer->block, piece);
+    for (struct ms_segment segment; ms_segments_next(&segments, &segment);) {
+        for (uint64_t i = 0; i < segment.count && i <= segment.top; i++) {
+            uint32_t place = segment.from + i;
+            if (segment.top - i == run_value) {
                 continue;
             }
             if (place > 0 && !(at = print_run(printer, at, run_from, place, run_value))) {
                 return NULL;
             }
             run_from = place;
-            run_value = slope.top - i;
+            run_value = segment.top - i;
         }
     }
     return piece_is_last(piece) && piece->length > 0 ? print_run(printer, at, run_from, piece->length, run_value) : at;

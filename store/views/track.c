@@ -23,12 +23,12 @@ static uint64_t part_in_bin(const struct track *track, uint64_t from, uint64_t t
     return min_u64(to, ((from >> track->shift) + 1) << track->shift) - from;
 }
 
-void track_add_slope(struct track *track, uint64_t origin, const struct slope *slope) {
-    uint64_t from = origin + slope->from;
-    uint64_t to = from + slope_matched(slope);
-    for (struct slope part = *slope; from < to; from += part.count, part.top -= part.count) {
+void track_add_segment(struct track *track, uint64_t origin, const struct ms_segment *segment) {
+    uint64_t from = origin + segment->from;
+    uint64_t to = from + ms_segment_matched(segment);
+    for (struct ms_segment part = *segment; from < to; from += part.count, part.top -= part.count) {
         part.count = part_in_bin(track, from, to);
-        track->ms_sums[from >> track->shift] += (double)(int64_t)slope_sum(&part);
+        track->ms_sums[from >> track->shift] += (double)(int64_t)ms_segment_sum(&part);
     }
 }
 

@@ -1,7 +1,7 @@
 /* MS along a pattern of any length, in a fixed number of bins that double in width as it grows. */
 #pragma once
 
-#include "store/views/slope.h"
+#include "store/views/ms_segment.h"
 
 enum {
     TRACK_BINS = 1024
@@ -19,8 +19,8 @@ struct track {
 /** Lengthen the track by letters that have MS 0 and are not novel. */
 void track_extend(struct track *track, uint64_t letters);
 
-/** Add a slope, in a pattern that starts at `origin` of the track. */
-void track_add_slope(struct track *track, uint64_t origin, const struct slope *slope);
+/** Add a segment, in a pattern that starts at `origin` of the track. */
+void track_add_segment(struct track *track, uint64_t origin, const struct ms_segment *segment);
 
 void track_add_novel(struct track *track, uint64_t from, uint64_t to);
 

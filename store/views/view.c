@@ -1,46 +1,36 @@
 #include "store/views/view.h"
 
+#include "core/base/minmax.h"
+#include "store/views/ms_segment.h"
+#include "store/views/plot.h"
 #include "store/views/printer.h"
-#include "store/views/slope.h"
 
 enum {
     /* Large enough that a write's overhead is small, and small enough to be written from the cache. */
     DRAIN_SIZE = 128 << 10
 };
 
-const char *const view_names[VIEW_COUNT] = {
-    [VIEW_MS] = "ms",
-    [VIEW_MS_U32] = "ms.u32",
-    [VIEW_POSITIONS] = "positions",
-    [VIEW_MEMS_BED] = "mems.bed",
-    [VIEW_MEMS_PAF] = "mems.paf",
-    [VIEW_GAPS_BED] = "gaps.bed",
-    [VIEW_SUMMARY] = "summary.tsv",
-    [VIEW_BEDGRAPH] = "ms.bedgraph",
-    [VIEW_PLOT] = "plot.svg",
-};
-
-static const struct {
-    uint8_t *(*print)(struct printer *printer, uint8_t *at);
-    /** For a view with a state. */
-    void (*advance)(struct printer *printer);
-    bool positions;
-    /** Whether the view is blind to MEMs under min-length, so that the search can skip them. */
-    bool long_mems_only;
-} views[VIEW_COUNT] = {
-    [VIEW_MS] = {.print = print_ms},
-    [VIEW_MS_U32] = {.print = print_ms_u32},
-    [VIEW_POSITIONS] = {.print = print_positions, .positions = true},
-    [VIEW_MEMS_BED] = {.print = print_mems_bed, .positions = true, .long_mems_only = true},
-    [VIEW_MEMS_PAF] = {.print = print_mems_paf, .positions = true, .long_mems_only = true},
-    [VIEW_GAPS_BED] = {.print = print_gaps, .long_mems_only = true},
-    [VIEW_SUMMARY] = {.print = print_summary, .advance = advance_summary},
-    [VIEW_BEDGRAPH] = {.print = print_bedgraph, .advance = advance_bedgraph},
+const struct view_type view_types[VIEW_COUNT] = {
+    [VIEW_MS] = {"ms", "for each position, the length of the longest match from there", NEEDS_LENGTHS,
+                 .print = print_ms, .size = size_of_ms},
+    [VIEW_MS_U32] = {"ms.u32", "the same as little-endian 32-bit integers", NEEDS_LENGTHS, .print = print_ms_u32,
+                     .size = size_of_ms_u32},
+    [VIEW_POSITIONS] = {"positions", "for each position, where in the text that match lies",
+                        NEEDS_LENGTHS | NEEDS_POSITION, .print = print_positions},
+    [VIEW_MEMS_BED] = {"mems.bed", "the maximal exact matches (MEMs), as BED6", NEEDS_POSITION,
+                       .print = print_mems_bed},
+    [VIEW_MEMS_PAF] = {"mems.paf", "the same as PAF", NEEDS_POSITION | NEEDS_PATTERN_LENGTH, .print = print_mems_paf},
+    [VIEW_GAPS_BED] = {"gaps.bed", "the stretches that no MEM covers: the novel sequence", .print = print_gaps},
+    [VIEW_SUMMARY] = {"summary.tsv", "a row per pattern: name length mems longest mean_ms covered", NEEDS_LENGTHS,
+                      .print = print_summary, .advance = advance_summary},
+    [VIEW_BEDGRAPH] = {"ms.bedgraph", "the lengths as a track for genome browsers", NEEDS_LENGTHS,
+                       .print = print_bedgraph, .advance = advance_bedgraph},
+    [VIEW_PLOT] = {"plot.svg", "a picture of the lengths and of what is novel", NEEDS_LENGTHS, .pass = &plot_pass},
 };
 
 bool view_parse(const char *name, enum view_id *id) {
     for (int i = 0; i < VIEW_COUNT; i++) {
-        if (strcmp(name, view_names[i]) == 0) {
+        if (strcmp(name, view_types[i].name) == 0) {
             *id = i;
             return true;
         }
@@ -48,18 +38,53 @@ bool view_parse(const char *name, enum view_id *id) {
     return false;
 }
 
+bool view_takes(enum view_id id, enum view_option_id option) {
+    unsigned common = 1U << VIEW_OPTION_MIN_LENGTH | 1U << VIEW_OPTION_ENGINE | 1U << VIEW_OPTION_INPUT;
+    return (common | view_types[id].options) & 1U << option;
+}
+
+bool view_resolve(enum view_id id, const struct index_info *info, struct view_options *options, struct error *error) {
+    for (int option = 0; option < VIEW_OPTION_COUNT; option++) {
+        if (!view_takes(id, option)) {
+            *view_options_member(options, option) = 0;
+        }
+    }
+    enum engine_id engine;
+    if (!index_info_choose_engine(info, view_options_engine(options), &engine, error)) {
+        return false;
+    }
+    options->engine = engine + 1;
+    options->min_length = max_u64(options->min_length, 1);
+    return true;
+}
+
+enum index_parts view_index_parts(enum view_id id) {
+    return view_types[id].needs & (NEEDS_POSITION | NEEDS_OCCURRENCES) ? INDEX_ALL : INDEX_ENGINE;
+}
+
+struct index *view_open_index(const char *path, enum view_id id, struct view_options *options, unsigned threads,
+                              struct error *error) {
+    struct index_info *info = index_info_read(path, error);
+    bool able = info && view_resolve(id, info, options, error);
+    index_info_free(info);
+    struct index_open_options open = {view_index_parts(id), view_options_engine(options), threads};
+    struct index *index = able ? index_open(path, &open, error) : NULL;
+    /* The files may have been replaced meanwhile. */
+    if (index && !view_resolve(id, index_get_info(index), options, error)) {
+        index_close(index);
+        return NULL;
+    }
+    return index;
+}
+
 struct search_options view_search_options(enum view_id id, uint32_t min_length) {
     return (struct search_options){
-        .min_length = views[id].long_mems_only ? min_length : 1,
-        .positions = views[id].positions,
+        .min_length = view_types[id].needs & NEEDS_LENGTHS ? 1 : min_length,
+        .positions = view_types[id].needs & NEEDS_POSITION,
     };
 }
 
-bool view_needs_lengths_first(enum view_id id) {
-    return id == VIEW_MEMS_PAF;
-}
-
-static void turn_to(struct printer *printer, const struct piece *piece, const struct view_state *state) {
+static void turn_to(struct view_printer *printer, const struct piece *piece, const struct view_state *state) {
     const struct block *block = printer->block;
     printer->piece = piece;
     printer->name = block->names + piece->name_from;
@@ -69,15 +94,34 @@ static void turn_to(struct printer *printer, const struct piece *piece, const st
 }
 
 void view_advance(const struct view *view, struct view_state *state, const struct block *block) {
-    struct printer printer = {.view = view, .block = block};
-    if (views[view->id].advance && !piece_is_last(block->pieces)) {
+    struct view_printer printer = {.view = view, .block = block};
+    if (view_types[view->id].advance && !piece_is_last(block->pieces)) {
         turn_to(&printer, block->pieces, state);
-        views[view->id].advance(&printer);
+        view_types[view->id].advance(&printer);
     }
     *state = printer.state;
 }
 
-uint8_t *printer_refill(struct printer *printer, uint8_t *at, size_t size) {
+bool view_hand_on_state(const struct view *view, struct view_state *state, const struct block *block,
+                        struct query_turn *turn, struct error *error) {
+    struct buffer *kept = &query_turn_buffers(turn)[1];
+    kept->size = 0;
+    if (!buffer_append(kept, state, sizeof *state, error)) {
+        return false;
+    }
+    view_advance(view, state, block);
+    return true;
+}
+
+struct view_state view_state_of_turn(const struct block *block, struct query_turn *turn) {
+    struct view_state state = {0};
+    if (block->pieces[0].from > 0) {
+        memcpy(&state, query_turn_buffers(turn)[1].data, sizeof state);
+    }
+    return state;
+}
+
+uint8_t *printer_refill(struct view_printer *printer, uint8_t *at, size_t size) {
     const struct view_output *output = printer->output;
     struct buffer *buffer = output->buffer;
     buffer->size = at - buffer->data;
@@ -97,12 +141,12 @@ bool view_print(const struct view *view, const struct view_state *state, const s
     if (!buffer_reserve(buffer, ROW_ROOM, error)) {
         return false;
     }
-    struct printer printer = {.view = view, .output = output, .error = error, .block = block};
+    struct view_printer printer = {.view = view, .output = output, .error = error, .block = block};
     printer.limit = buffer->data + buffer->capacity;
     uint8_t *at = buffer->data + buffer->size;
     for (size_t i = 0; i < block->count; i++) {
         turn_to(&printer, &block->pieces[i], state);
-        at = views[view->id].print(&printer, at);
+        at = view_types[view->id].print(&printer, at);
         if (!at) {
             return false;
         }
@@ -121,15 +165,15 @@ static bool count_and_drop(void *context, struct buffer *buffer, struct error *e
 bool view_size(const struct view *view, const struct view_state *state, const struct block *block,
                struct buffer *scratch, uint64_t *size, struct error *error) {
     *size = 0;
-    if (view->id != VIEW_MS && view->id != VIEW_MS_U32) {
+    if (!view_types[view->id].size) {
         struct view_output output = {.buffer = scratch, .drain = count_and_drop, .context = size};
         scratch->size = 0;
         return view_print(view, state, block, &output, error) && count_and_drop(size, scratch, error);
     }
-    struct printer printer = {.block = block};
+    struct view_printer printer = {.block = block};
     for (const struct piece *piece = block->pieces; piece < block->pieces + block->count; piece++) {
         turn_to(&printer, piece, state);
-        *size += view->id == VIEW_MS ? size_of_ms(&printer) : sizeof(uint32_t) * (piece->to - piece->from);
+        *size += view_types[view->id].size(&printer);
     }
     return true;
 }

@@ -36,8 +36,8 @@ static struct specimen specimens[SPECIMENS];
 static char directory[4096];
 static char index_path[sizeof directory + 16];
 
-struct printer {
-    const struct catalog *catalog;
+struct all_views {
+    const struct index *index;
     uint32_t min_length;
     struct view_state states[VIEW_PLOT];
     struct buffer *out;
@@ -45,13 +45,13 @@ struct printer {
 
 static bool print_views(void *context, const struct block *block, struct query_turn *turn, struct error *error) {
     (void)turn;
-    struct printer *printer = context;
+    struct all_views *printer = context;
     for (enum view_id id = 0; id < VIEW_PLOT; id++) {
         /* These two cost a row for each symbol, and use nothing that the others do not. */
         if (id == VIEW_POSITIONS || id == VIEW_BEDGRAPH) {
             continue;
         }
-        struct view view = {id, printer->min_length, printer->catalog};
+        struct view view = view_on(printer->index, id, &(struct view_options){.min_length = printer->min_length});
         REQUIRE(view_print(&view, &printer->states[id], block, &(struct view_output){.buffer = printer->out}, error));
         view_advance(&view, &printer->states[id], block);
     }
@@ -60,7 +60,7 @@ static bool print_views(void *context, const struct block *block, struct query_t
 
 static bool search(const struct index *index, const struct buffer *query, uint32_t min_length, struct buffer *out,
                    struct error *error) {
-    struct printer printer = {.catalog = index_get_catalog(index), .min_length = min_length, .out = out};
+    struct all_views printer = {.index = index, .min_length = min_length, .out = out};
     struct source source = source_memory(NULL, query->data, query->size);
     struct query_options options = {.search = {min_length, true}, .lengths_first = true};
     struct query_consumer consumer = {.consume = print_views, .context = &printer};

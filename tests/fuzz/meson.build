@@ -1,7 +1,7 @@
 fuzz_targets = {
   'reader': {'sources': ['reader.c'], 'deps': transcript},
   'index': {'sources': ['index.c', 'damage.c', '../random.c'], 'deps': store},
-  'path': {'sources': ['path.c', '../../fs/tree/path_options.c'], 'deps': store},
+  'path': {'sources': ['path.c'], 'deps': store},
 }
 
 # Every build compiles the targets, so that they cannot fall behind. Only tests/fuzz/run links them.

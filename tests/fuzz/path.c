@@ -1,10 +1,10 @@
 /* The mount's options as path components, against a model that knows them by their printed form. */
-#include "fs/tree/path_options.h"
+#include "store/views/options.h"
 #include "tests/fuzz/fuzz.h"
 
 #include <string.h>
 
-static bool model_min_length(struct path_options *options, const char *value) {
+static bool model_min_length(struct view_options *options, const char *value) {
     value += strspn(value, "0");
     unsigned long long length = strtoull(value, NULL, 10);
     char printed[32];
@@ -16,12 +16,12 @@ static bool model_min_length(struct path_options *options, const char *value) {
     return true;
 }
 
-static bool model_apply(struct path_options *options, const char *component) {
+static bool model_apply(struct view_options *options, const char *component) {
     for (enum engine_id engine = 0; engine < ENGINE_COUNT; engine++) {
         char printed[64];
         snprintf(printed, sizeof printed, "engine=%s", engine_name(engine));
         if (strcmp(component, printed) == 0) {
-            options->engine = engine;
+            options->engine = engine + 1;
             return true;
         }
     }
@@ -36,13 +36,17 @@ static bool model_apply(struct path_options *options, const char *component) {
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     char *path = strndup((const char *)data, size);
     REQUIRE(path);
-    struct path_options options = PATH_OPTIONS_DEFAULT;
-    struct path_options model = PATH_OPTIONS_DEFAULT;
+    struct view_options options = {0};
+    struct view_options model = {0};
     for (char *rest = path; rest;) {
         /* A copy of its own, so that a read past its end is seen. */
         char *component = strdup(strsep(&rest, "/"));
         REQUIRE(component);
-        REQUIRE(path_options_apply(&options, component) == model_apply(&model, component));
+        struct view_options before = options;
+        bool applied = view_options_apply(&options, component, &(struct error){0});
+        REQUIRE(applied || view_options_equal(&options, &before));
+        /* The model knows the options that all views take. */
+        REQUIRE(!model_apply(&model, component) || applied);
         REQUIRE(options.min_length == model.min_length && options.engine == model.engine && options.raw == model.raw);
         free(component);
     }

@@ -53,6 +53,10 @@ struct command {
     const char *examples;
     /** Those in use come first. Index them by an enum: `[OPTION_THREADS] = {"threads", 't', "N", .help = "..."}`. */
     struct command_option options[MAX_OPTIONS];
+    /** May be NULL. Adds options from another table, to a copy of the command, before anything reads them. */
+    void (*add_options)(struct command *command);
+    /** May be NULL. Prints more of the description. */
+    void (*describe)(void);
     /** main flushes standard output afterwards, and reports a failure to write it. */
     enum exit_status (*run)(const struct arguments *arguments);
 };

@@ -64,8 +64,12 @@ static void print_option(const struct command_option *option) {
 
 void help_command(const struct command *command) {
     size_t count = command_option_count(command);
-    printf("Usage: msfs %s %s%s\n\n%s\nOptions:\n", command->name, count ? "[OPTION...] " : "", command->operands,
+    printf("Usage: msfs %s %s%s\n\n%s", command->name, count ? "[OPTION...] " : "", command->operands,
            command->description);
+    if (command->describe) {
+        command->describe();
+    }
+    fputs("\nOptions:\n", stdout);
     for (size_t i = 0; i < count; i++) {
         print_option(&command->options[i]);
     }

@@ -41,7 +41,12 @@ __attribute__((noreturn)) static void refuse_command(const char *word) {
     usage_error(&none, "unknown command '%s'", word);
 }
 
-static enum exit_status run_command(const struct command *command, char **words) {
+static enum exit_status run_command(const struct command *declared, char **words) {
+    struct command whole = *declared;
+    const struct command *command = &whole;
+    if (whole.add_options) {
+        whole.add_options(&whole);
+    }
     struct arguments arguments = {.command = command};
     if (!command->operands) {
         return command->run(&arguments);

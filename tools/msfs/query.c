@@ -5,15 +5,15 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <poll.h>
+#include <stdio.h>
 #include <string.h>
 #include <unistd.h>
 
 enum {
     OPTION_VIEW,
-    OPTION_MIN_LENGTH,
-    OPTION_ENGINE,
-    OPTION_INPUT,
-    OPTION_THREADS,
+    /* And the rest of view_option_table. */
+    FIRST_VIEW_OPTION,
+    OPTION_THREADS = FIRST_VIEW_OPTION + VIEW_OPTION_COUNT,
     OPTION_TIMING,
 };
 
@@ -50,12 +50,44 @@ static void warn(void *context, const char *message) {
     report_warning("%s", message);
 }
 
-static enum engine_id option_engine(const struct arguments *arguments) {
-    const char *names[ENGINE_COUNT];
-    for (int id = 0; id < ENGINE_COUNT; id++) {
-        names[id] = engine_name(id);
+static void add_view_options(struct command *command) {
+    for (int id = 0; id < VIEW_OPTION_COUNT; id++) {
+        const struct view_option *option = &view_option_table[id];
+        command->options[FIRST_VIEW_OPTION + id] =
+            (struct command_option){option->name, 0, option->value, .help = option->help};
     }
-    return option_choice(arguments, OPTION_ENGINE, names, ENGINE_COUNT, ENGINE_FASTEST);
+}
+
+/* A long name has a line of its own. */
+static void describe_views(void) {
+    for (const struct view_type *type = view_types; type < view_types + VIEW_COUNT; type++) {
+        bool fits = strlen(type->name) <= 11;
+        printf(fits ? "  %-13s%s\n" : "  %s\n               %s\n", type->name, type->help);
+    }
+}
+
+static enum view_id option_view(const struct arguments *arguments) {
+    const char *names[VIEW_COUNT];
+    for (int id = 0; id < VIEW_COUNT; id++) {
+        names[id] = view_types[id].name;
+    }
+    return option_choice(arguments, OPTION_VIEW, names, VIEW_COUNT, VIEW_MS);
+}
+
+static struct view_options options_of_view(const struct arguments *arguments, enum view_id view) {
+    struct view_options options = {0};
+    for (int id = 0; id < VIEW_OPTION_COUNT; id++) {
+        const char *value = arguments->values[FIRST_VIEW_OPTION + id];
+        struct error error;
+        if (value && !view_options_set(&options, id, value, &error)) {
+            usage_error(arguments, "--%s", error.message);
+        }
+        if (value && !view_takes(view, id)) {
+            usage_error(arguments, "--%s is not an option of the view %s", view_option_table[id].name,
+                        view_types[view].name);
+        }
+    }
+    return options;
 }
 
 /* A mistyped name should fail now, and not after hours on the files before it. */
@@ -79,31 +111,26 @@ static bool search_files(struct view_stream *stream, char *const *files, struct 
 }
 
 static enum exit_status run(const struct arguments *arguments) {
-    enum view_id view = option_choice(arguments, OPTION_VIEW, view_names, VIEW_COUNT, VIEW_MS);
-    uint32_t min_length = option_count(arguments, OPTION_MIN_LENGTH, 1, UINT32_MAX, 1);
+    enum view_id id = option_view(arguments);
+    struct view_options view_options = options_of_view(arguments, id);
     struct serial_times times = {0};
     struct query_options options = {
-        .raw = option_choice(arguments, OPTION_INPUT, (const char *[]){"raw"}, 1, 1) == 0,
-        .threads = option_threads(arguments, OPTION_THREADS),
-        .warn = warn,
-        .times = &times,
-    };
-    struct index_open_options open_options = {
-        .parts = view_search_options(view, min_length).positions ? INDEX_ALL : INDEX_ENGINE,
-        .engine = option_engine(arguments),
-        .threads = options.threads,
-    };
+        .threads = option_threads(arguments, OPTION_THREADS), .warn = warn, .times = &times};
     char *const *files = arguments->operand_count > 1 ? arguments->operands + 1 : (char *[]){"-", NULL};
     fcntl(STDOUT_FILENO, F_SETPIPE_SZ, PIPE_SIZE);
 
     struct error error;
-    struct index *index = check_files(files, &error) ? index_open(arguments->operands[0], &open_options, &error) : NULL;
+    struct index *index = check_files(files, &error)
+                              ? view_open_index(arguments->operands[0], id, &view_options, options.threads, &error)
+                              : NULL;
     if (!index) {
         return report_error(&error);
     }
     struct stopwatch writing = {0};
     double started = stopwatch_now();
-    struct view_stream *stream = view_stream_new(index, view, min_length, &options, write_output, &writing, &error);
+    struct view view = view_on(index, id, &view_options);
+    struct query_pool *pool = query_pool_new(index, options.threads, &error);
+    struct view_stream *stream = pool ? view_stream_new(pool, &view, &options, write_output, &writing, &error) : NULL;
     bool done = stream && search_files(stream, files, &error);
     if (done && arguments->values[OPTION_TIMING]) {
         report_note(
@@ -111,6 +138,7 @@ static enum exit_status run(const struct arguments *arguments) {
             stopwatch_now() - started, times.reading, times.stitching, writing.seconds);
     }
     view_stream_free(stream);
+    query_pool_free(pool);
     index_close(index);
     return done ? EXIT_DONE : report_error(&error);
 }
@@ -123,32 +151,18 @@ const struct command query_command = {
                    "A FILE is FASTA, FASTQ or bare patterns, one a line, and may be compressed.\n"
                    "With no FILE, or for -, read standard input. No mount is needed.\n"
                    "\n"
-                   "Views:\n"
-                   "  ms           for each position, the length of the longest match from there\n"
-                   "  ms.u32       the same as little-endian 32-bit integers\n"
-                   "  positions    for each position, where in the text that match lies\n"
-                   "  mems.bed     the maximal exact matches (MEMs), as BED6\n"
-                   "  mems.paf     the same as PAF\n"
-                   "  gaps.bed     the stretches that no MEM covers: the novel sequence\n"
-                   "  summary.tsv  a row per pattern: name length mems longest mean_ms covered\n"
-                   "  ms.bedgraph  the lengths as a track for genome browsers\n"
-                   "  plot.svg     a picture of the lengths and of what is novel\n",
+                   "Views:\n",
     .examples = "  echo ACGT | msfs query genomes.msx\n"
                 "  msfs query --view summary.tsv --min-length 31 genomes.msx reads.fq.gz\n"
                 "  msfs query --view gaps.bed --min-length 31 genomes.msx strain.fa > novel.bed\n",
     .options =
         {
             [OPTION_VIEW] = {"view", 0, "V", .help = "what to print (default: ms)"},
-            [OPTION_MIN_LENGTH] = {"min-length", 0, "L",
-                                   .help = "ignore MEMs shorter than L in mems.bed, mems.paf, gaps.bed, the counts of "
-                                           "summary.tsv and what plot.svg calls novel (default: 1)"},
-            [OPTION_ENGINE] =
-                {"engine", 0, "E",
-                 .help = "search with suffixient, ball, skyline or grid (default: the fastest that the index has)"},
-            [OPTION_INPUT] = {"input", 0, "raw", .help = "take each FILE as one pattern, line ends and all"},
             [OPTION_THREADS] = {"threads", 't', "N", .help = "use N threads (default: the usable cores)"},
             [OPTION_TIMING] = {"timing", 0, NULL,
                                .help = "say how long the steps took that more threads cannot speed up"},
         },
+    .add_options = add_view_options,
+    .describe = describe_views,
     .run = run,
 };

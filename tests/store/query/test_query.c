@@ -1,9 +1,9 @@
 /* How the pipeline starts, stops and fails. Its answers are tested with the views. */
 #include "core/base/minmax.h"
-#include "store/query/backlog.h"
+#include "store/query/letter_queue.h"
 #include "store/query/ordered_output.h"
 #include "tests/random.h"
-#include "tests/store/query/collection.h"
+#include "tests/store/query/indexed_text.h"
 #include "tests/unit.h"
 
 #include <errno.h>
@@ -15,10 +15,9 @@ enum {
     TEXT_LENGTH = 700000
 };
 
-struct fixture {
+struct query_fixture {
     uint8_t text[TEXT_LENGTH];
-    struct collection collection;
-    struct query_pool *pool;
+    struct indexed_text indexed;
     /* Over many batches and windows. */
     struct buffer query;
     struct source source;
@@ -26,11 +25,10 @@ struct fixture {
 
 static int set_up(void **state) {
     uint64_t seed = 1;
-    struct fixture *fixture = calloc(1, sizeof *fixture);
+    struct query_fixture *fixture = calloc(1, sizeof *fixture);
     assert_non_null(fixture);
     text_generate(&seed, TEXT_RANDOM, ALPHABET_DNA, fixture->text, TEXT_LENGTH);
-    fixture->collection = collection_new(ALPHABET_DNA, false, &(struct string){fixture->text, TEXT_LENGTH}, 1);
-    fixture->pool = query_pool_new(fixture->collection.index, 2, &(struct error){0});
+    fixture->indexed = indexed_text_new(ALPHABET_DNA, false, &(struct string){fixture->text, TEXT_LENGTH}, 1);
     for (int i = 0; i < 6000; i++) {
         append(&fixture->query, ">q%d\n", i);
         for (int part = 0; part < (i % 3000 == 1500 ? 4000 : 2); part++) {
@@ -43,9 +41,8 @@ static int set_up(void **state) {
 }
 
 static int tear_down(void **state) {
-    struct fixture *fixture = *state;
-    query_pool_free(fixture->pool);
-    collection_free(&fixture->collection);
+    struct query_fixture *fixture = *state;
+    indexed_text_free(&fixture->indexed);
     buffer_free(&fixture->query);
     free(fixture);
     return 0;
@@ -91,7 +88,7 @@ static void note_progress(void *context, const char *phase, uint64_t done, uint6
 }
 
 /* Returns 0 or the error's code. */
-static int run(struct fixture *fixture, const struct source *source, struct query_options options,
+static int run(struct query_fixture *fixture, const struct source *source, struct query_options options,
                struct watcher *watcher) {
     struct error error;
     options.search.min_length = 1;
@@ -99,7 +96,7 @@ static int run(struct fixture *fixture, const struct source *source, struct quer
     options.progress = (struct progress){note_progress, watcher};
     watcher->caller = pthread_self();
     struct query_consumer consumer = {.consume = watch, .context = watcher};
-    return query_run(fixture->pool, source, &options, &consumer, NULL, &error) ? 0 : error.code;
+    return query_run(fixture->indexed.pool, source, &options, &consumer, NULL, &error) ? 0 : error.code;
 }
 
 static void a_tiny_query_stays_on_the_callers_thread(void **state) {
@@ -111,19 +108,19 @@ static void a_tiny_query_stays_on_the_callers_thread(void **state) {
 }
 
 static void an_empty_query_prints_nothing_in_any_view(void **state) {
-    const struct fixture *fixture = *state;
+    const struct query_fixture *fixture = *state;
     struct source source = source_memory(NULL, "\n\n", 2);
     struct buffer out = {0};
     for (int id = 0; id < VIEW_COUNT; id++) {
-        assert_true(collection_print(&fixture->collection, &source, id, 1, &(struct query_options){0}, &out,
-                                     &(struct error){0}));
+        assert_true(indexed_text_print(&fixture->indexed, &source, id, 1, &(struct query_options){0}, &out,
+                                       &(struct error){0}));
         assert_int_equal(out.size, 0);
     }
     buffer_free(&out);
 }
 
 static void progress_rises_to_the_sources_size(void **state) {
-    struct fixture *fixture = *state;
+    struct query_fixture *fixture = *state;
     struct watcher watcher = {0};
     assert_int_equal(run(fixture, &fixture->source, (struct query_options){.threads = 3}, &watcher), 0);
     assert_false(watcher.went_back);
@@ -132,7 +129,7 @@ static void progress_rises_to_the_sources_size(void **state) {
 }
 
 static void a_consumers_error_stops_every_thread_at_any_block(void **state) {
-    struct fixture *fixture = *state;
+    struct query_fixture *fixture = *state;
     for (size_t block = 1; block <= 8; block++) {
         struct watcher watcher = {.fail_at = block};
         assert_int_equal(run(fixture, &fixture->source, (struct query_options){.threads = 4}, &watcher), ENOSPC);
@@ -141,14 +138,14 @@ static void a_consumers_error_stops_every_thread_at_any_block(void **state) {
 }
 
 static void cancelling_ends_the_query_within_a_batch_a_thread(void **state) {
-    struct fixture *fixture = *state;
+    struct query_fixture *fixture = *state;
     struct watcher watcher = {.cancel_at = 2};
     assert_int_equal(run(fixture, &fixture->source, (struct query_options){.threads = 3}, &watcher), ECANCELED);
     assert_in_range(watcher.blocks, 2, 4);
 }
 
 static void a_query_past_the_size_limit_is_refused(void **state) {
-    struct fixture *fixture = *state;
+    struct query_fixture *fixture = *state;
     struct query_options options = {.threads = 2, .max_size = fixture->query.size};
     assert_int_equal(run(fixture, &fixture->source, options, &(struct watcher){0}), 0);
     options.max_size--;
@@ -156,19 +153,19 @@ static void a_query_past_the_size_limit_is_refused(void **state) {
 }
 
 static void one_long_match_comes_in_bounded_blocks(void **state) {
-    struct fixture *fixture = *state;
+    struct query_fixture *fixture = *state;
     struct source source = source_memory(NULL, fixture->text, TEXT_LENGTH);
     struct watcher watcher = {0};
     assert_int_equal(run(fixture, &source, (struct query_options){.threads = 2}, &watcher), 0);
     assert_int_equal(watcher.most_letters, BLOCK_MAX_LETTERS);
     struct buffer out = {0};
     struct query_options options = {.threads = 2};
-    assert_true(collection_print(&fixture->collection, &source, VIEW_SUMMARY, 1, &options, &out, &(struct error){0}));
+    assert_true(indexed_text_print(&fixture->indexed, &source, VIEW_SUMMARY, 1, &options, &out, &(struct error){0}));
     assert_string_equal(strchr((const char *)out.data, '\n'), "\n1\t700000\t1\t700000\t350000.50\t700000\n");
     buffer_free(&out);
 }
 
-struct trickle {
+struct trickled_query {
     const struct buffer *bytes;
     size_t at;
     uint64_t seed;
@@ -176,7 +173,7 @@ struct trickle {
 
 static ssize_t read_trickle(void *context, void *out, size_t size, struct error *error) {
     (void)error;
-    struct trickle *trickle = context;
+    struct trickled_query *trickle = context;
     size = min_u64(min_u64(size, 1 + random_below(&trickle->seed, 5000)), trickle->bytes->size - trickle->at);
     memcpy(out, trickle->bytes->data + trickle->at, size);
     trickle->at += size;
@@ -184,17 +181,17 @@ static ssize_t read_trickle(void *context, void *out, size_t size, struct error 
 }
 
 static void the_bytes_depend_neither_on_threads_nor_on_how_the_query_arrives(void **state) {
-    struct fixture *fixture = *state;
+    struct query_fixture *fixture = *state;
     struct buffer first = {0};
     struct buffer other = {0};
     struct error error;
-    assert_true(collection_print(&fixture->collection, &fixture->source, VIEW_MEMS_PAF, 1, &(struct query_options){0},
-                                 &first, &error));
+    assert_true(indexed_text_print(&fixture->indexed, &fixture->source, VIEW_MEMS_PAF, 1, &(struct query_options){0},
+                                   &first, &error));
     for (unsigned threads = 2; threads <= 128; threads *= 8) {
-        struct trickle trickle = {&fixture->query, .seed = threads};
+        struct trickled_query trickle = {&fixture->query, .seed = threads};
         struct source source = source_callback("query", read_trickle, &trickle);
         struct query_options options = {.threads = threads};
-        assert_true(collection_print(&fixture->collection, &source, VIEW_MEMS_PAF, 1, &options, &other, &error));
+        assert_true(indexed_text_print(&fixture->indexed, &source, VIEW_MEMS_PAF, 1, &options, &other, &error));
         assert_int_equal(other.size, first.size);
         assert_memory_equal(other.data, first.data, first.size);
     }
@@ -203,69 +200,72 @@ static void the_bytes_depend_neither_on_threads_nor_on_how_the_query_arrives(voi
 }
 
 static void the_bytes_do_not_depend_on_how_reading_is_shared(void **state) {
-    struct fixture *fixture = *state;
+    struct query_fixture *fixture = *state;
     struct buffer first = {0};
     struct buffer other = {0};
     struct error error;
+    struct job_sizes *sizes = pool_job_sizes(fixture->indexed.pool);
     for (unsigned round = 0; round < 8; round++) {
         enum view_id view = round % 2 ? VIEW_MEMS_PAF : VIEW_MEMS_BED;
-        struct query_options options = {.window = round % 4 < 2 ? 0 : 3000};
-        assert_true(collection_print(&fixture->collection, &fixture->source, view, 1, &options, &first, &error));
+        struct query_options options = {0};
+        *sizes = (struct job_sizes){.window = round % 4 < 2 ? 0 : 3000};
+        assert_true(indexed_text_print(&fixture->indexed, &fixture->source, view, 1, &options, &first, &error));
         options.threads = round < 4 ? 3 : 40;
-        options.chunk_size = 700 << round;
-        assert_true(collection_print(&fixture->collection, &fixture->source, view, 1, &options, &other, &error));
+        sizes->chunk_size = 700 << round;
+        assert_true(indexed_text_print(&fixture->indexed, &fixture->source, view, 1, &options, &other, &error));
         assert_int_equal(other.size, first.size);
         assert_memory_equal(other.data, first.data, first.size);
     }
+    *sizes = (struct job_sizes){0};
     buffer_free(&first);
     buffer_free(&other);
 }
 
-static bool gather_parcel(void *context, const struct parcel *parcel, struct error *error) {
-    return buffer_append(context, parcel->bytes.data, parcel->bytes.size, error);
+static bool gather_output(void *context, const struct job_output *output, struct error *error) {
+    return buffer_append(context, output->bytes.data, output->bytes.size, error);
 }
 
-/* One thread would hang if an early parcel waited. */
-static void early_parcels_are_left_and_delivered_in_order(void **state) {
+/* One thread would hang if an early output waited. */
+static void early_outputs_are_left_and_delivered_in_order(void **state) {
     (void)state;
     struct ordered_output ordered_output;
     struct error error;
     struct buffer delivered = {0};
-    struct parcel parcel = {0};
+    struct job_output output = {0};
     const uint64_t tickets[] = {2, 1, 0, 4, 3, 7, 5, 8, 6};
     const size_t counts[] = {0, 0, 3, 3, 5, 5, 6, 6, 9};
-    assert_true(ordered_output_init(&ordered_output, 3, gather_parcel, &delivered, &error));
+    assert_true(ordered_output_init(&ordered_output, 3, gather_output, &delivered, &error));
     for (size_t i = 0; i < sizeof tickets / sizeof *tickets; i++) {
-        parcel.bytes.size = 0;
-        append(&parcel.bytes, "%d", (int)tickets[i]);
-        assert_true(ordered_output_post(&ordered_output, tickets[i], &parcel, &error));
+        output.bytes.size = 0;
+        append(&output.bytes, "%d", (int)tickets[i]);
+        assert_true(ordered_output_post(&ordered_output, tickets[i], &output, &error));
         assert_int_equal(delivered.size, counts[i]);
     }
     assert_memory_equal(delivered.data, "012345678", 9);
     ordered_output_destroy(&ordered_output);
-    buffer_free(&parcel.bytes);
+    buffer_free(&output.bytes);
     buffer_free(&delivered);
 }
 
-static void the_backlog_gives_back_what_it_took_past_its_memory(void **state) {
-    const struct fixture *fixture = *state;
-    struct backlog backlog = {0};
+static void the_letter_queue_gives_back_what_it_took_past_its_memory(void **state) {
+    const struct query_fixture *fixture = *state;
+    struct letter_queue queue = {0};
     struct buffer out = {0};
     struct error error;
     for (size_t round = 0; round < 2; round++) {
-        backlog_clear(&backlog);
+        letter_queue_clear(&queue);
         for (size_t i = 0; i < 15; i++) {
-            assert_true(backlog_put(&backlog, fixture->text + round + i, TEXT_LENGTH - 20, &error));
+            assert_true(letter_queue_put(&queue, fixture->text + round + i, TEXT_LENGTH - 20, &error));
         }
-        assert_true(backlog.has_file);
+        assert_true(queue.has_file);
         for (size_t i = 0; i <= 15; i++) {
             out.size = 0;
-            assert_true(backlog_take(&backlog, &out, TEXT_LENGTH - 20, &error));
+            assert_true(letter_queue_take(&queue, &out, TEXT_LENGTH - 20, &error));
             assert_int_equal(out.size, i < 15 ? TEXT_LENGTH - 20 : 0);
             assert_memory_equal(out.data, fixture->text + round + i, out.size);
         }
     }
-    backlog_free(&backlog);
+    letter_queue_free(&queue);
     buffer_free(&out);
 }
 
@@ -280,8 +280,8 @@ int main(void) {
         cmocka_unit_test(one_long_match_comes_in_bounded_blocks),
         cmocka_unit_test(the_bytes_depend_neither_on_threads_nor_on_how_the_query_arrives),
         cmocka_unit_test(the_bytes_do_not_depend_on_how_reading_is_shared),
-        cmocka_unit_test(early_parcels_are_left_and_delivered_in_order),
-        cmocka_unit_test(the_backlog_gives_back_what_it_took_past_its_memory),
+        cmocka_unit_test(early_outputs_are_left_and_delivered_in_order),
+        cmocka_unit_test(the_letter_queue_gives_back_what_it_took_past_its_memory),
     };
     return cmocka_run_group_tests(tests, set_up, tear_down);
 }

@@ -1,6 +1,6 @@
 #include "tests/store/views/naive.h"
 
-#include "tests/store/query/collection.h"
+#include "tests/store/query/indexed_text.h"
 #include "tests/unit.h"
 
 #include <inttypes.h>
@@ -57,7 +57,7 @@ static void print_integers(const struct naive_pattern *pattern, struct buffer *o
 
 static void print_mems(const struct view *view, const struct naive_pattern *pattern, struct buffer *out) {
     for (size_t i = 0; i < pattern->length; i++) {
-        if (!starts_mem(pattern, i, view->min_length)) {
+        if (!starts_mem(pattern, i, view->options.min_length)) {
             continue;
         }
         size_t length = pattern->ms[i];
@@ -106,7 +106,7 @@ static void print_summary(const struct view *view, const struct naive_pattern *p
     size_t letters = 0;
     double sum = 0;
     for (size_t i = 0; i < pattern->length; i++) {
-        mems += starts_mem(pattern, i, view->min_length);
+        mems += starts_mem(pattern, i, view->options.min_length);
         longest = pattern->ms[i] > longest ? pattern->ms[i] : longest;
         letters += covered[i];
         sum += pattern->ms[i];
@@ -116,7 +116,7 @@ static void print_summary(const struct view *view, const struct naive_pattern *p
 }
 
 void naive_print(const struct view *view, const struct naive_pattern *pattern, struct buffer *out) {
-    uint32_t *covered = coverage(pattern, view->min_length);
+    uint32_t *covered = coverage(pattern, view->options.min_length);
     if (view->id == VIEW_MS || view->id == VIEW_POSITIONS) {
         print_line(view, pattern, out);
     } else if (view->id == VIEW_MS_U32) {

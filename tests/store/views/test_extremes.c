@@ -2,7 +2,7 @@
 #include "store/query/decimal.h"
 #include "store/views/view.h"
 #include "tests/random.h"
-#include "tests/store/query/collection.h"
+#include "tests/store/query/indexed_text.h"
 #include "tests/unit.h"
 
 #include <inttypes.h>
@@ -36,7 +36,7 @@ static void decimals_are_those_of_printf(void **state) {
 
 static void assert_prints(enum view_id id, const struct block *block, const struct view_state *state,
                           const char *expected) {
-    struct view view = {.id = id, .min_length = 1};
+    struct view view = {.id = id, .options.min_length = 1};
     struct buffer got = {0};
     struct error error;
     uint64_t size;
@@ -79,7 +79,7 @@ static void the_longest_pattern_overflows_nothing(void **state) {
     struct block block = {
         .pieces = &piece, .count = 1, .mems = &none, .before = {.length = UINT32_MAX}, .names = name, .first = 1};
     struct view_state before = {
-        .tally = {(uint64_t)UINT32_MAX * (UINT64_C(1) << 31) - 3, 1, UINT32_MAX, UINT32_MAX, UINT32_MAX},
+        .counts = {(uint64_t)UINT32_MAX * (UINT64_C(1) << 31) - 3, 1, UINT32_MAX, UINT32_MAX, UINT32_MAX},
         .run_from = UINT32_MAX - 3,
     };
     assert_prints(VIEW_MS, &block, &before, "2 1\n");
@@ -97,7 +97,7 @@ static void the_mean_is_rounded_as_printf_rounds_it(void **state) {
     for (uint64_t sum = 0; sum < 12000; sum++) {
         char expected[64];
         snprintf(expected, sizeof expected, "p\t1000\t0\t0\t%.2f\t0\n", (double)sum / 1000);
-        assert_prints(VIEW_SUMMARY, &block, &(struct view_state){.tally.ms_sum = sum}, expected);
+        assert_prints(VIEW_SUMMARY, &block, &(struct view_state){.counts.ms_sum = sum}, expected);
     }
 }
 

@@ -1,9 +1,8 @@
 /* Random queries through the whole pipeline, with windows of a few letters, against the oracle and the naive views. */
 #include "store/query/place.h"
-#include "store/views/plot.h"
-#include "store/views/slope.h"
+#include "store/views/ms_segment.h"
 #include "tests/random.h"
-#include "tests/store/query/collection.h"
+#include "tests/store/query/indexed_text.h"
 #include "tests/store/views/naive.h"
 #include "tests/unit.h"
 
@@ -21,8 +20,9 @@ enum {
 
 struct trial {
     uint8_t text[TEXT_LENGTH];
-    struct collection collection;
+    struct indexed_text indexed;
     struct query_options options;
+    uint32_t window;
 
     struct buffer query;
     size_t count;
@@ -48,11 +48,11 @@ static void make_text(uint64_t *seed, struct trial *trial) {
     for (size_t i = 0; i < count; i++) {
         records[i] = (struct string){trial->text + i * (TEXT_LENGTH / count), TEXT_LENGTH / count};
     }
-    trial->collection = collection_new(alphabet, alphabet == ALPHABET_DNA && random_below(seed, 2), records, count);
+    trial->indexed = indexed_text_new(alphabet, alphabet == ALPHABET_DNA && random_below(seed, 2), records, count);
 }
 
 static void make_pattern(uint64_t *seed, struct trial *trial, uint8_t *letters, size_t length) {
-    pattern_generate(seed, trial->collection.oracle.shape.alphabet, (struct string){trial->text, TEXT_LENGTH}, letters,
+    pattern_generate(seed, trial->indexed.oracle.shape.alphabet, (struct string){trial->text, TEXT_LENGTH}, letters,
                      length);
     size_t period = 1 + random_below(seed, 6);
     size_t from = random_below(seed, length + 1);
@@ -69,12 +69,13 @@ static void make_pattern(uint64_t *seed, struct trial *trial, uint8_t *letters, 
 
 static void make_query(uint64_t *seed, struct trial *trial) {
     bool bare = random_below(seed, 3) == 0;
-    trial->options = (struct query_options){.window = 2 + random_below(seed, 1 << random_below(seed, 10))};
+    trial->window = 2 + random_below(seed, 1 << random_below(seed, 10));
+    pool_job_sizes(trial->indexed.pool)->window = trial->window;
     trial->count = 1 + random_below(seed, MAX_PATTERNS);
     trial->query.size = 0;
     for (size_t i = 0; i < trial->count; i++) {
         size_t length = random_below(seed, 1 + (PATTERN_LENGTH >> random_below(seed, 5)));
-        length -= random_below(seed, 4) ? 0 : length % trial->options.window;
+        length -= random_below(seed, 4) ? 0 : length % trial->window;
         length += bare && length == 0;
         make_pattern(seed, trial, trial->letters[i], length);
         bool nameless = bare || random_below(seed, 5) == 0;
@@ -83,7 +84,7 @@ static void make_query(uint64_t *seed, struct trial *trial) {
             append(&trial->query, ">%s\n", nameless ? "" : trial->names[i]);
         }
         append(&trial->query, "%.*s\n", (int)length, trial->letters[i]);
-        oracle_ms(&trial->collection.oracle, (struct string){trial->letters[i], length}, trial->ms[i]);
+        oracle_ms(&trial->indexed.oracle, (struct string){trial->letters[i], length}, trial->ms[i]);
         trial->patterns[i] = (struct naive_pattern){trial->names[i], bare, length, trial->ms[i], trial->positions[i]};
     }
 }
@@ -102,10 +103,10 @@ static const struct block *kept_block(struct trial *trial, size_t number) {
     return &trial->storage.block;
 }
 
-static void assert_occurs(const struct collection *collection, const uint8_t *pattern, const struct mem *mem) {
-    struct place place = place_of(index_get_catalog(collection->index), mem);
-    struct string record = collection->records[place.record];
-    enum alphabet alphabet = collection->oracle.shape.alphabet;
+static void assert_occurs(const struct indexed_text *indexed, const uint8_t *pattern, const struct mem *mem) {
+    struct place place = place_of(index_get_catalog(indexed->index), mem);
+    struct string record = indexed->records[place.record];
+    enum alphabet alphabet = indexed->oracle.shape.alphabet;
     assert_in_range(place.offset + mem->length, 1, record.length);
     for (size_t i = 0; i < mem->length; i++) {
         unsigned code =
@@ -121,16 +122,14 @@ static void keep_search(struct trial *trial, const struct source *source, uint32
     options.lengths_first = true;
     trial->packed.size = 0;
     trial->blocks = 0;
-    struct query_pool *pool = query_pool_new(trial->collection.index, 0, &error);
     struct query_consumer consumer = {.consume = keep_block, .context = trial};
-    assert_true(pool && query_run(pool, source, &options, &consumer, NULL, &error));
-    query_pool_free(pool);
+    assert_true(query_run(trial->indexed.pool, source, &options, &consumer, NULL, &error));
     for (size_t number = 0; number < trial->blocks; number++) {
         const struct block *block = kept_block(trial, number);
         for (size_t i = 0; i < block->count; i++) {
             const struct mem *end = block->mems + block->pieces[i].mems_end;
             for (const struct mem *mem = piece_mems(block, &block->pieces[i]); mem < end; mem++) {
-                assert_occurs(&trial->collection, trial->letters[block->first + i], mem);
+                assert_occurs(&trial->indexed, trial->letters[block->first + i], mem);
                 trial->positions[block->first + i][mem->start] = mem->position;
             }
         }
@@ -159,18 +158,18 @@ static void assert_same(const struct trial *trial, enum view_id id, struct buffe
     append(expected, "%s", "");
     if (got->size != expected->size || memcmp(got->data, expected->data, got->size) != 0) {
         fprintf(stderr, "%s\ngave\n%s\nand not\n%s\n", trial->query.data, got->data, expected->data);
-        fail_msg("%s differs with a window of %u", view_names[id], trial->options.window);
+        fail_msg("%s differs with a window of %u", view_types[id].name, trial->window);
     }
 }
 
 static void check_view(uint64_t *seed, struct trial *trial, enum view_id id) {
     struct source source = source_memory("query", trial->query.data, trial->query.size);
-    struct view view = {id, 1 + random_below(seed, 1 << random_below(seed, 8)),
-                        index_get_catalog(trial->collection.index)};
+    struct view_options options = {.min_length = 1 + random_below(seed, 1 << random_below(seed, 8))};
+    struct view view = view_on(trial->indexed.index, id, &options);
     struct buffer expected = {0};
     struct buffer got = {0};
     trial->options.threads = 1 + random_below(seed, 3);
-    keep_search(trial, &source, view_search_options(id, view.min_length).min_length);
+    keep_search(trial, &source, view_search_options(id, view.options.min_length).min_length);
     for (size_t i = 0; i < trial->count; i++) {
         naive_print(&view, &trial->patterns[i], &expected);
     }
@@ -178,8 +177,8 @@ static void check_view(uint64_t *seed, struct trial *trial, enum view_id id) {
     assert_same(trial, id, &got, &expected);
 
     trial->options.threads = 1 + random_below(seed, 3);
-    assert_true(
-        collection_print(&trial->collection, &source, id, view.min_length, &trial->options, &got, &(struct error){0}));
+    assert_true(indexed_text_print(&trial->indexed, &source, id, view.options.min_length, &trial->options, &got,
+                                   &(struct error){0}));
     assert_same(trial, id, &got, &expected);
     buffer_free(&expected);
     buffer_free(&got);
@@ -191,9 +190,9 @@ static void check_plot(struct trial *trial) {
     struct buffer cut = {0};
     struct buffer whole = {0};
     struct error error;
-    assert_true(collection_print(&trial->collection, &source, VIEW_PLOT, 1, &trial->options, &cut, &error));
-    assert_true(
-        collection_print(&trial->collection, &source, VIEW_PLOT, 1, &(struct query_options){0}, &whole, &error));
+    assert_true(indexed_text_print(&trial->indexed, &source, VIEW_PLOT, 1, &trial->options, &cut, &error));
+    pool_job_sizes(trial->indexed.pool)->window = 0;
+    assert_true(indexed_text_print(&trial->indexed, &source, VIEW_PLOT, 1, &(struct query_options){0}, &whole, &error));
     assert_non_null(strstr((const char *)whole.data, "</svg>\n"));
     assert_same(trial, VIEW_PLOT, &cut, &whole);
     buffer_free(&cut);
@@ -214,7 +213,7 @@ static void every_view_is_the_naive_one_whether_streamed_or_stored(void **state)
             }
             check_plot(trial);
         }
-        collection_free(&trial->collection);
+        indexed_text_free(&trial->indexed);
     }
     buffer_free(&trial->query);
     buffer_free(&trial->packed);

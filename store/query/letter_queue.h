@@ -4,7 +4,7 @@
 #include "core/base/buffer.h"
 
 /** Zeroed, it is empty. */
-struct backlog {
+struct letter_queue {
     /** NULL for $TMPDIR, or else /tmp. */
     const char *directory;
     struct buffer memory;
@@ -14,12 +14,12 @@ struct backlog {
     uint64_t taken;
 };
 
-/** Empty the backlog, and keep its memory and its file. */
-void backlog_clear(struct backlog *backlog);
+/** Empty the queue, and keep its memory and its file. */
+void letter_queue_clear(struct letter_queue *queue);
 
-bool backlog_put(struct backlog *backlog, const uint8_t *letters, size_t count, struct error *error);
+bool letter_queue_put(struct letter_queue *queue, const uint8_t *letters, size_t count, struct error *error);
 
 /** Append the next letters to `out`: `limit` of them, or all that are left. */
-bool backlog_take(struct backlog *backlog, struct buffer *out, size_t limit, struct error *error);
+bool letter_queue_take(struct letter_queue *queue, struct buffer *out, size_t limit, struct error *error);
 
-void backlog_free(struct backlog *backlog);
+void letter_queue_free(struct letter_queue *queue);

@@ -1,4 +1,4 @@
-#include "tests/store/query/collection.h"
+#include "tests/store/query/indexed_text.h"
 
 #include "store/index/build/build.h"
 #include "tests/unit.h"
@@ -16,11 +16,11 @@ static void write_fasta(const char *path, const struct string *records, size_t c
     assert_int_equal(fclose(file), 0);
 }
 
-struct collection collection_new(enum alphabet alphabet, bool both_strands, const struct string *records,
-                                 size_t count) {
-    struct collection collection = {.count = count, .oracle = oracle_new(alphabet, both_strands, records, count)};
+struct indexed_text indexed_text_new(enum alphabet alphabet, bool both_strands, const struct string *records,
+                                     size_t count) {
+    struct indexed_text indexed = {.count = count, .oracle = oracle_new(alphabet, both_strands, records, count)};
     for (size_t i = 0; i < count; i++) {
-        collection.records[i] = records[i];
+        indexed.records[i] = records[i];
     }
     char directory[] = "/tmp/msfs-test-XXXXXX";
     char fasta[sizeof directory + 16];
@@ -38,32 +38,35 @@ struct collection collection_new(enum alphabet alphabet, bool both_strands, cons
     };
     struct error error;
     if (index_build(&options, &error)) {
-        collection.index = index_open(path, &(struct index_open_options){INDEX_ALL, ENGINE_FASTEST, 1}, &error);
+        indexed.index = index_open(path, &(struct index_open_options){INDEX_ALL, ENGINE_FASTEST, 1}, &error);
     }
     unlink(fasta);
     unlink(path);
     rmdir(directory);
-    if (!collection.index) {
+    if (!indexed.index) {
         fail_msg("%s", error.message);
     }
-    return collection;
+    indexed.pool = query_pool_new(indexed.index, 2, &error);
+    assert_non_null(indexed.pool);
+    return indexed;
 }
 
-void collection_free(struct collection *collection) {
-    oracle_free(&collection->oracle);
-    index_close(collection->index);
+void indexed_text_free(struct indexed_text *indexed) {
+    oracle_free(&indexed->oracle);
+    query_pool_free(indexed->pool);
+    index_close(indexed->index);
 }
 
 bool append_to_buffer(void *context, const uint8_t *bytes, size_t size, struct error *error) {
     return buffer_append(context, bytes, size, error);
 }
 
-bool collection_print(const struct collection *collection, const struct source *query, enum view_id id,
-                      uint32_t min_length, const struct query_options *options, struct buffer *out,
-                      struct error *error) {
+bool indexed_text_print(const struct indexed_text *indexed, const struct source *query, enum view_id id,
+                        uint32_t min_length, const struct query_options *options, struct buffer *out,
+                        struct error *error) {
     out->size = 0;
-    struct view_stream *stream =
-        view_stream_new(collection->index, id, min_length, options, append_to_buffer, out, error);
+    struct view view = view_on(indexed->index, id, &(struct view_options){.min_length = min_length});
+    struct view_stream *stream = view_stream_new(indexed->pool, &view, options, append_to_buffer, out, error);
     assert_non_null(stream);
     bool done = view_stream_add(stream, query, error) && view_stream_finish(stream, error);
     view_stream_free(stream);
