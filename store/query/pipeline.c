@@ -169,6 +169,9 @@ static uint64_t count_foreign(enum alphabet alphabet, const uint8_t *letters, si
     uint64_t foreign = 0;
     for (size_t at = 0; at < count;) {
         at += alphabet_span(alphabet, letters + at, count - at);
+        size_t gap = alphabet_gap(alphabet, letters + at, count - at);
+        foreign += gap;
+        at += gap;
         /* Foreign letters come in crowds, where a call for each would be slow. */
         for (size_t stop = min_u64(at + 32, count); at < stop; at++) {
             foreign += alphabet_code(alphabet, letters[at]) == BREAK;
