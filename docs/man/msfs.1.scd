@@ -120,6 +120,13 @@ and FUSE is not needed.
 *-t*, *--threads* _N_
 	The default is the usable cores.
 
+*--mmap*
+	Map the index instead of reading it into memory. Processes on one machine
+	then share it, and a second run starts at once. In return, most of its
+	checksums go unchecked, so run *msfs verify* once; searches may be slower;
+	and overwriting the file meanwhile, as *cp* does, ends the run. Replacing it
+	with *msfs build* or *mv* is safe.
+
 *--timing*
 	At the end, say on standard error how long the query took, and how much of
 	that went to reading, stitching and writing, which threads do one at a time.

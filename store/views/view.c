@@ -63,11 +63,12 @@ enum index_parts view_index_parts(enum view_id id) {
 }
 
 struct index *view_open_index(const char *path, enum view_id id, struct view_options *options, unsigned threads,
-                              struct error *error) {
+                              bool mapped, struct error *error) {
     struct index_info *info = index_info_read(path, error);
     bool able = info && view_resolve(id, info, options, error);
     index_info_free(info);
-    struct index_open_options open = {view_index_parts(id), view_options_engine(options), threads};
+    struct index_open_options open = {view_index_parts(id) | (mapped ? INDEX_MAPPED : 0), view_options_engine(options),
+                                      threads};
     struct index *index = able ? index_open(path, &open, error) : NULL;
     /* The files may have been replaced meanwhile. */
     if (index && !view_resolve(id, index_get_info(index), options, error)) {

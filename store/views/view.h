@@ -87,7 +87,7 @@ enum index_parts view_index_parts(enum view_id id);
 
 /** Open an index for the view, and resolve the options. What it cannot give is refused before anything is loaded. */
 struct index *view_open_index(const char *path, enum view_id id, struct view_options *options, unsigned threads,
-                              struct error *error);
+                              bool mapped, struct error *error);
 
 struct view {
     enum view_id id;

@@ -45,6 +45,7 @@ query)
         '--min-length=[leave out shorter MEMs]:length'
         "--engine=[engine to search with]:engine:($engines)"
         '--input=[take each file as one pattern]:input:(raw)'
+        '--mmap[map the index, so that processes share it]'
         '--timing[say how long the serial steps took]'
         $threads
         $index

@@ -1,6 +1,7 @@
 #include "store/system/stopwatch.h"
 #include "store/views/stream.h"
 #include "tools/msfs/command.h"
+#include "tools/msfs/mmap_option.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -14,6 +15,7 @@ enum {
     /* And the rest of view_option_table. */
     FIRST_VIEW_OPTION,
     OPTION_THREADS = FIRST_VIEW_OPTION + VIEW_OPTION_COUNT,
+    OPTION_MMAP,
     OPTION_TIMING,
 };
 
@@ -121,7 +123,8 @@ static enum exit_status run(const struct arguments *arguments) {
 
     struct error error;
     struct index *index = check_files(files, &error)
-                              ? view_open_index(arguments->operands[0], id, &view_options, options.threads, &error)
+                              ? view_open_index(arguments->operands[0], id, &view_options, options.threads,
+                                                option_mmap(arguments, OPTION_MMAP), &error)
                               : NULL;
     if (!index) {
         return report_error(&error);
@@ -159,6 +162,7 @@ const struct command query_command = {
         {
             [OPTION_VIEW] = {"view", 0, "V", .help = "what to print (default: ms)"},
             [OPTION_THREADS] = {"threads", 't', "N", .help = "use N threads (default: the usable cores)"},
+            [OPTION_MMAP] = {"mmap", 0, NULL, .help = MMAP_HELP},
             [OPTION_TIMING] = {"timing", 0, NULL,
                                .help = "say how long the steps took that more threads cannot speed up"},
         },
