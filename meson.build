@@ -28,6 +28,10 @@ cmocka = dependency('cmocka', required: get_option('tests'))
 
 subdir('core')
 subdir('store')
+if get_option('python')
+  subdir('tools/python')
+  subdir_done()
+endif
 if fuse.found()
   subdir('fs')
 endif

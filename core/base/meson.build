@@ -1,1 +1,1 @@
-core_sources += files('buffer.c', 'cpu.c', 'error.c', 'workers.c')
+core_sources += files('buffer.c', 'cancel.c', 'cpu.c', 'error.c', 'workers.c')

@@ -1,5 +1,6 @@
 #include "core/base/workers.h"
 
+#include "core/base/cancel.h"
 #include "core/base/minmax.h"
 
 #include <errno.h>
@@ -15,6 +16,7 @@ struct crew {
     worker_task *task;
     void *context;
     pthread_mutex_t lock;
+    const atomic_bool *cancel;
     /* The lock guards the rest. */
     unsigned workers;
     uint64_t next;
@@ -25,9 +27,14 @@ struct crew {
 
 static void *work(void *argument) {
     struct crew *crew = argument;
+    cancel_watch(crew->cancel);
     pthread_mutex_lock(&crew->lock);
     unsigned worker = crew->workers++;
     while (crew->next < crew->end) {
+        if (!cancel_check(crew->error)) {
+            crew->end = crew->next;
+            break;
+        }
         uint64_t index = crew->next++;
         pthread_mutex_unlock(&crew->lock);
         struct error error;
@@ -43,7 +50,7 @@ static void *work(void *argument) {
 }
 
 bool workers_run(unsigned threads, uint64_t count, worker_task *task, void *context, struct error *error) {
-    struct crew crew = {task, context, PTHREAD_MUTEX_INITIALIZER, .end = count, .error = error};
+    struct crew crew = {task, context, PTHREAD_MUTEX_INITIALIZER, cancel_flag(), .end = count, .error = error};
     uint64_t wanted = min_u64(threads, count);
     /* Threads that cannot be had cost only time: the others take their share. */
     pthread_t *others = wanted > 1 ? calloc(wanted - 1, sizeof *others) : NULL;

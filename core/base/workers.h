@@ -13,7 +13,7 @@ typedef bool worker_task(void *context, unsigned worker, uint64_t index, struct 
 
 /**
  * Run tasks 0 to count - 1, which start in that order, on up to `threads` threads, the caller's among them. After a
- * failure no more start, and the error is that of the lowest task that failed.
+ * failure no more start, and the error is that of the lowest task that failed. Cancelling (cancel.h) is a failure.
  */
 bool workers_run(unsigned threads, uint64_t count, worker_task *task, void *context, struct error *error);
 

@@ -1,121 +1,31 @@
-/* Building, opening and reading an index. Options are words, not a struct, so that new ones break no program. */
-#include "store/index/build/build.h"
+/* Opening an index, and reading its records. */
+#include "core/base/cancel.h"
 #include "store/library/private.h"
-#include "store/system/numbers.h"
 #include "store/system/resources.h"
 
 #include <errno.h>
 #include <inttypes.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-
-const char *msfs_version(void) {
-    return MSFS_VERSION;
-}
-
-int library_fail(const struct error *cause, msfs_error *error) {
-    int code = cause->code ? cause->code : EIO;
-    if (error) {
-        error->code = code;
-        snprintf(error->message, sizeof error->message, "%s", cause->message);
-    }
-    return code;
-}
-
-/** `value` is NULL for a word with no '='. */
-typedef bool option_handler(void *options, const char *key, char *value, struct error *error);
-
-static bool parse_options(const char *text, option_handler *handle, void *options, struct error *error) {
-    char *copy = strdup(text ? text : "");
-    bool well = copy || error_memory(error);
-    for (char *rest = copy, *value; well && (value = strsep(&rest, " \t\n"));) {
-        if (*value) {
-            const char *key = strsep(&value, "=");
-            well = handle(options, key, value, error) || error_prefix(error, "option %s", key);
-        }
-    }
-    free(copy);
-    return well;
-}
-
-static bool parse_threads(const char *value, unsigned *threads, struct error *error) {
-    uint64_t count;
-    if (!parse_count(value, 1, MAX_THREADS, &count, error)) {
-        return false;
-    }
-    *threads = count;
-    return true;
-}
-
-static bool parse_engine(const char *name, enum engine_id *id, struct error *error) {
-    return engine_parse(name, id) || error_set(error, EINVAL, "no engine is called '%s'", name);
-}
-
-static bool parse_engines(char *names, unsigned *engines, struct error *error) {
-    *engines = 0;
-    for (const char *name; (name = strsep(&names, ","));) {
-        enum engine_id id;
-        if (!parse_engine(name, &id, error)) {
-            return false;
-        }
-        *engines |= 1U << id;
-    }
-    return true;
-}
-
-static bool handle_build_option(void *context, const char *key, char *value, struct error *error) {
-    struct index_build_options *options = context;
-    if (!value && strcmp(key, "both-strands") == 0) {
-        options->core.both_strands = true;
-        return true;
-    }
-    if (value && strcmp(key, "alphabet") == 0) {
-        options->alphabet_given = true;
-        return alphabet_parse(value, &options->core.alphabet) ||
-               error_set(error, EINVAL, "no alphabet is called '%s'", value);
-    }
-    if (value && strcmp(key, "engine") == 0) {
-        return parse_engines(value, &options->core.engines, error);
-    }
-    if (value && strcmp(key, "threads") == 0) {
-        return parse_threads(value, &options->core.threads, error);
-    }
-    if (value && strcmp(key, "memory") == 0) {
-        return parse_size(value, &options->core.memory, error);
-    }
-    return error_set(error, EINVAL, "expected alphabet=A, both-strands, engine=E, threads=N or memory=SIZE");
-}
-
-int msfs_build(const char *output, const char *const *inputs, size_t count, const char *options,
-               msfs_warning_handler *warn, void *context, msfs_error *error) {
-    struct index_build_options build = {
-        .inputs = inputs,
-        .input_count = count,
-        .output = output,
-        .core = {.threads = usable_cores()},
-        .messages = {.warning = warn, .context = context},
-    };
-    struct error cause;
-    bool built = (count > 0 || error_set(&cause, EINVAL, "there is no input to index")) &&
-                 parse_options(options, handle_build_option, &build, &cause) && index_build(&build, &cause);
-    return built ? 0 : library_fail(&cause, error);
-}
 
 static bool handle_open_option(void *context, const char *key, char *value, struct error *error) {
     struct index_open_options *options = context;
     if (value && strcmp(key, "engine") == 0) {
-        return parse_engine(value, &options->engine, error);
+        return library_parse_engine(value, &options->engine, error);
     }
     if (value && strcmp(key, "threads") == 0) {
-        return parse_threads(value, &options->threads, error);
+        return library_parse_threads(value, &options->threads, error);
     }
-    return error_set(error, EINVAL, "expected engine=E or threads=N");
+    if (!value && strcmp(key, "mmap") == 0) {
+        options->parts |= INDEX_MAPPED;
+        return true;
+    }
+    return error_set(error, EINVAL, "expected engine=E, mmap or threads=N");
 }
 
 static bool load(msfs_index *index, const char *path, const char *text, struct error *error) {
     struct index_open_options options = {.parts = INDEX_ALL, .engine = ENGINE_FASTEST, .threads = usable_cores()};
-    if (!parse_options(text, handle_open_option, &options, error)) {
+    if (!library_parse_options(text, handle_open_option, &options, error)) {
         return false;
     }
     index->index = index_open(path, &options, error);
@@ -123,10 +33,13 @@ static bool load(msfs_index *index, const char *path, const char *text, struct e
            buffer_append(&index->json, "", 1, error);
 }
 
-msfs_index *msfs_open(const char *path, const char *options, msfs_error *error) {
+msfs_index *msfs_open_with(const char *path, const char *options, const msfs_control *control, msfs_error *error) {
     struct error cause;
     msfs_index *index = calloc(1, sizeof *index);
-    if (index ? load(index, path, options, &cause) : error_memory(&cause)) {
+    const atomic_bool *outer = cancel_watch(&library_control(control)->cancelled);
+    bool done = index ? cancel_check(&cause) && load(index, path, options, &cause) : error_memory(&cause);
+    cancel_watch(outer);
+    if (done) {
         return index;
     }
     msfs_close(index);
@@ -134,8 +47,13 @@ msfs_index *msfs_open(const char *path, const char *options, msfs_error *error) 
     return NULL;
 }
 
+msfs_index *msfs_open(const char *path, const char *options, msfs_error *error) {
+    return msfs_open_with(path, options, NULL, error);
+}
+
 void msfs_close(msfs_index *index) {
     if (index) {
+        record_finder_free(index->finder);
         index_close(index->index);
         buffer_free(&index->json);
         free(index);
@@ -152,6 +70,32 @@ uint64_t msfs_record_count(const msfs_index *index) {
 
 const char *msfs_record_name(const msfs_index *index, uint64_t record) {
     return record < msfs_record_count(index) ? catalog_name(index_get_catalog(index->index), record) : NULL;
+}
+
+const char *msfs_record_description(const msfs_index *index, uint64_t record) {
+    return record < msfs_record_count(index) ? catalog_description(index_get_catalog(index->index), record) : NULL;
+}
+
+/* Threads that come at once may each make one. The first to finish keeps its own. */
+static const struct record_finder *get_finder(const msfs_index *index, struct error *error) {
+    struct record_finder *kept = index->finder;
+    if (kept) {
+        return kept;
+    }
+    struct record_finder *made = record_finder_new(index_get_catalog(index->index), error);
+    if (made && !atomic_compare_exchange_strong(&((msfs_index *)index)->finder, &kept, made)) {
+        record_finder_free(made);
+        return kept;
+    }
+    return made;
+}
+
+int msfs_record_find(const msfs_index *index, const char *name, uint64_t *record, msfs_error *error) {
+    struct error cause;
+    const struct record_finder *finder = get_finder(index, &cause);
+    bool found = finder && (record_finder_find(finder, name, strlen(name), record) ||
+                            error_set(&cause, ENOENT, "no record is named '%.256s'", name));
+    return found ? 0 : library_fail(&cause, error);
 }
 
 uint64_t msfs_record_length(const msfs_index *index, uint64_t record) {

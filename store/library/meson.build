@@ -1,4 +1,11 @@
-library_lib = static_library('library', 'index.c', 'search.c', dependencies: store, pic: true)
+library_lib = static_library(
+  'library', 'build.c', 'index.c', 'private.c', 'query.c', 'search.c',
+  dependencies: store,
+  pic: true,
+)
+if get_option('python')
+  subdir_done()
+endif
 
 libmsfs = shared_library('msfs', link_whole: library_lib, dependencies: store, version: '0.1.0', soversion: 0, install: true)
 

@@ -31,13 +31,38 @@ typedef struct msfs_error {
     char message[1024];
 } msfs_error;
 
-/** Takes one line, which lasts until it returns. Calls never overlap, but they may come from any of a build's threads.
- */
+/* Calls of one handler never overlap, but they may come from any thread. Strings last until the handler returns. */
+
+/** Takes one line about something that the user may not have meant. */
 typedef void msfs_warning_handler(void *context, const char *message);
 
+/** Takes a phase's name, such as "reading", and how far it has got. `total` is 0 where it is unknown. */
+typedef void msfs_progress_handler(void *context, const char *phase, uint64_t done, uint64_t total);
+
+/** Takes the next bytes of a view. Returns 0, or an errno value with which the query then fails. */
+typedef int msfs_write_handler(void *context, const void *bytes, size_t size);
+
+/** A way to follow a long call and to cancel it. Wherever one is taken, it may be NULL. */
+typedef struct msfs_control msfs_control;
+
+MSFS_API msfs_control *msfs_control_new(msfs_error *error);
+
+/** No call may still be using it. Takes NULL. */
+MSFS_API void msfs_control_free(msfs_control *control);
+
+/** Set a handler for builds and queries, or with NULL remove it, while no call is using the control. */
+MSFS_API void msfs_control_on_warning(msfs_control *control, msfs_warning_handler *warn, void *context);
+MSFS_API void msfs_control_on_progress(msfs_control *control, msfs_progress_handler *report, void *context);
+
 /**
- * Index `count` files or directories into the file `output`, as `msfs build` does. A failure leaves an older index
- * whole. `options` is NULL, or any of these with spaces between them:
+ * Make the calls that have this control, now or later, fail soon with ECANCELED. Any thread may call it, and so may a
+ * signal handler. A build that is sorting suffixes or waiting on a pipe stops only after that.
+ */
+MSFS_API void msfs_control_cancel(msfs_control *control);
+
+/**
+ * Index `count` files, directories or indexes into the file `output`, as `msfs build` does. A failure leaves an older
+ * index whole. `options` is NULL, or any of these with spaces between them:
  *
  *     alphabet=dna|protein|bytes  both-strands  engine=E[,E...]  threads=N  memory=SIZE
  *
@@ -46,6 +71,10 @@ typedef void msfs_warning_handler(void *context, const char *message);
 MSFS_API int msfs_build(const char *output, const char *const *inputs, size_t count, const char *options,
                         msfs_warning_handler *warn, void *context, msfs_error *error);
 
+/** The same, with a control. */
+MSFS_API int msfs_build_with(const char *output, const char *const *inputs, size_t count, const char *options,
+                             const msfs_control *control, msfs_error *error);
+
 /** An open index. It is constant, so any number of threads may use it at once. */
 typedef struct msfs_index msfs_index;
 
@@ -53,9 +82,16 @@ typedef struct msfs_index msfs_index;
  * Read an index file, or a directory of shards, into memory and check it. No file stays open. `options` is NULL, or any
  * of these with spaces between them:
  *
- *     engine=E  threads=N
+ *     engine=E  threads=N  mmap
+ *
+ * With `mmap` the files are mapped and not copied, so processes share them. Most checksums then go unchecked, and
+ * writing to a file or cutting it short while it is mapped can crash the process. Replacing it by a build is safe.
  */
 MSFS_API msfs_index *msfs_open(const char *path, const char *options, msfs_error *error);
+
+/** The same, with a control. */
+MSFS_API msfs_index *msfs_open_with(const char *path, const char *options, const msfs_control *control,
+                                    msfs_error *error);
 
 /** Free the index's searchers first. Takes NULL. */
 MSFS_API void msfs_close(msfs_index *index);
@@ -68,12 +104,34 @@ MSFS_API uint64_t msfs_record_count(const msfs_index *index);
 /** The string is the index's. NULL if there is no such record. */
 MSFS_API const char *msfs_record_name(const msfs_index *index, uint64_t record);
 
+/** The rest of the record's header, which may be empty. The string is the index's. NULL if there is no such record. */
+MSFS_API const char *msfs_record_description(const msfs_index *index, uint64_t record);
+
+/** ENOENT if no record has this name. The first call makes a table, of up to 32 bytes a record. */
+MSFS_API int msfs_record_find(const msfs_index *index, const char *name, uint64_t *record, msfs_error *error);
+
 /** 0 if there is no such record. */
 MSFS_API uint64_t msfs_record_length(const msfs_index *index, uint64_t record);
 
 /** Copy a record's `count` symbols from `offset` on to `out`, with no NUL. EINVAL if the record lacks any of them. */
 MSFS_API int msfs_extract(const msfs_index *index, uint64_t record, uint64_t offset, size_t count, char *out,
                           msfs_error *error);
+
+/** The name of a view, such as "mems.bed", counting from 0; NULL after the last. */
+MSFS_API const char *msfs_view_name(size_t number);
+
+/**
+ * Search `count` files, of which "-" is standard input, and write the view just as `msfs query` prints it. `options` is
+ * NULL, or `threads=N` and any of the view's options, such as `min-length=31`, with spaces between them.
+ */
+MSFS_API int msfs_query(const msfs_index *index, const char *view, const char *const *files, size_t count,
+                        const char *options, msfs_write_handler *write, void *context, const msfs_control *control,
+                        msfs_error *error);
+
+/** The same, for a file's content in memory. */
+MSFS_API int msfs_query_bytes(const msfs_index *index, const char *view, const void *bytes, size_t size,
+                              const char *options, msfs_write_handler *write, void *context,
+                              const msfs_control *control, msfs_error *error);
 
 /** The memory for searching, which is for one thread at a time. To use many threads, give each its own. */
 typedef struct msfs_searcher msfs_searcher;
@@ -82,6 +140,10 @@ MSFS_API msfs_searcher *msfs_searcher_new(const msfs_index *index, msfs_error *e
 
 /** Takes NULL. */
 MSFS_API void msfs_searcher_free(msfs_searcher *searcher);
+
+/** Let the control cancel the searcher's calls from now on. It must last until it is replaced, or the searcher freed.
+ */
+MSFS_API void msfs_searcher_set_control(msfs_searcher *searcher, const msfs_control *control);
 
 /*
  * A batch is `count` patterns: patterns[i] has lengths[i] symbols, at most 2^32 - 1, or if `lengths` is NULL ends at

@@ -15,6 +15,7 @@ enum {
 struct msfs_searcher {
     const struct catalog *catalog;
     struct index_searcher *searcher;
+    const msfs_control *control;
     struct buffer letters;
     struct pattern *patterns;
     size_t patterns_capacity;
@@ -49,6 +50,7 @@ msfs_searcher *msfs_searcher_new(const msfs_index *index, msfs_error *error) {
         error_out_of_memory(&cause);
     } else if ((searcher->searcher = index_searcher_new(index->index, &cause))) {
         searcher->catalog = index_get_catalog(index->index);
+        searcher->control = library_control(NULL);
         return searcher;
     }
     free(searcher);
@@ -67,6 +69,14 @@ void msfs_searcher_free(msfs_searcher *searcher) {
         free(searcher->mems);
         free(searcher);
     }
+}
+
+void msfs_searcher_set_control(msfs_searcher *searcher, const msfs_control *control) {
+    searcher->control = library_control(control);
+}
+
+static bool goes_on(struct search_call *call) {
+    return !call->searcher->control->cancelled || error_set(&call->error, ECANCELED, "cancelled");
 }
 
 static size_t length_of(const struct search_call *call, size_t pattern) {
@@ -127,8 +137,9 @@ static bool search_long(struct search_call *call, size_t length) {
     stitch->found = &searcher->found;
     for (size_t at = 0; at <= length; at += WINDOW_SIZE) {
         stitch->window = (struct pattern_window){letters + at, min_u64(length - at, WINDOW_SIZE), at, WINDOW_SIZE};
-        if (!stitch_search(stitch, &call->error) || !stitch_join(stitch, &searcher->seam, &call->error) ||
-            !stitch_mend(stitch, &call->error) || !call->take(call, stitch->mems.mems, stitch->mems.count)) {
+        if (!goes_on(call) || !stitch_search(stitch, &call->error) ||
+            !stitch_join(stitch, &searcher->seam, &call->error) || !stitch_mend(stitch, &call->error) ||
+            !call->take(call, stitch->mems.mems, stitch->mems.count)) {
             return false;
         }
     }
@@ -179,7 +190,7 @@ static bool search_short(struct search_call *call, const struct batch *batch) {
 static int search(struct search_call *call, msfs_error *error) {
     while (call->next < call->count) {
         struct batch batch;
-        if (!gather(call, &batch) ||
+        if (!goes_on(call) || !gather(call, &batch) ||
             !(batch.count > 0 ? search_short(call, &batch) : search_long(call, length_of(call, call->next)))) {
             return library_fail(&call->error, error);
         }

@@ -1,5 +1,6 @@
 #include "store/index/build/build.h"
 
+#include "core/base/cancel.h"
 #include "core/base/minmax.h"
 #include "store/index/build/inputs.h"
 #include "store/index/build/shard_input.h"
@@ -303,7 +304,7 @@ bool index_build(const struct index_build_options *options, struct error *error)
                 prepare_output(build, error) &&
                 (build->choice.state == CHOICE_OPEN ||
                  settle_alphabet(build, options->alphabet_given ? NULL : first_index, error)) &&
-                read_text(build, error) && writer_finish(&build->writer, error) &&
+                read_text(build, error) && writer_finish(&build->writer, error) && cancel_check(error) &&
                 build_inputs_check_unchanged(&build->inputs, &build->output, error) &&
                 output_commit(&build->output, error);
     writer_free(&build->writer);

@@ -1,5 +1,6 @@
 #include "store/index/build/writer.h"
 
+#include "core/base/cancel.h"
 #include "core/base/minmax.h"
 #include "store/system/numbers.h"
 
@@ -76,7 +77,8 @@ static bool add_letters(struct shard_writer *writer, const uint8_t *letters, siz
 static bool read_letters(struct shard_writer *writer, struct incoming *record, struct error *error) {
     const struct letter_source *source = record->source;
     writer->letters.size = 0;
-    if (!source->read(source->context, &writer->letters, LETTERS_AT_ONCE, &record->more, error)) {
+    if (!cancel_check(error) ||
+        !source->read(source->context, &writer->letters, LETTERS_AT_ONCE, &record->more, error)) {
         return false;
     }
     writer->work_since_report += writer->letters.size + WORK_PER_RECORD;
@@ -118,7 +120,7 @@ static bool write_shard(struct shard_writer *writer, struct error *error) {
     writer->builder = NULL;
     if (done) {
         progress_report(&writer->options->progress, "writing", 0, 0);
-        done = output_next_shard(writer->output, path, error) &&
+        done = cancel_check(error) && output_next_shard(writer->output, path, error) &&
                (record_table_write(&writer->table, &manifest, &sections, path, error) ||
                 error_prefix(error, "%s", writer->output->given));
     }

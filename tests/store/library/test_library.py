@@ -29,6 +29,8 @@ class Mem(c.Structure):
 
 
 WARNING_HANDLER = c.CFUNCTYPE(None, c.c_void_p, c.c_char_p)
+PROGRESS_HANDLER = c.CFUNCTYPE(None, c.c_void_p, c.c_char_p, c.c_uint64, c.c_uint64)
+WRITE_HANDLER = c.CFUNCTYPE(c.c_int, c.c_void_p, c.c_void_p, c.c_size_t)
 POINTER, TEXT_POINTER, SIZE, NUMBER = c.c_void_p, c.c_char_p, c.c_size_t, c.c_uint64
 # The result, and then the arguments. Programs that are already built depend on every one.
 FUNCTIONS = {
@@ -45,6 +47,19 @@ FUNCTIONS = {
     "msfs_searcher_free": [None, POINTER],
     "msfs_matching_statistics": [c.c_int, POINTER, POINTER, POINTER, SIZE, POINTER, POINTER],
     "msfs_mems": [c.c_int, POINTER, POINTER, POINTER, SIZE, c.c_uint32, POINTER, POINTER, POINTER],
+    "msfs_control_new": [POINTER, POINTER],
+    "msfs_control_free": [None, POINTER],
+    "msfs_control_on_warning": [None, POINTER, POINTER, POINTER],
+    "msfs_control_on_progress": [None, POINTER, POINTER, POINTER],
+    "msfs_control_cancel": [None, POINTER],
+    "msfs_build_with": [c.c_int, TEXT_POINTER, POINTER, SIZE, TEXT_POINTER, POINTER, POINTER],
+    "msfs_open_with": [POINTER, TEXT_POINTER, TEXT_POINTER, POINTER, POINTER],
+    "msfs_record_description": [TEXT_POINTER, POINTER, NUMBER],
+    "msfs_record_find": [c.c_int, POINTER, TEXT_POINTER, POINTER, POINTER],
+    "msfs_searcher_set_control": [None, POINTER, POINTER],
+    "msfs_view_name": [TEXT_POINTER, SIZE],
+    "msfs_query": [c.c_int, POINTER, TEXT_POINTER, POINTER, SIZE, TEXT_POINTER, *[POINTER] * 4],
+    "msfs_query_bytes": [c.c_int, POINTER, TEXT_POINTER, POINTER, SIZE, TEXT_POINTER, *[POINTER] * 4],
 }
 
 
@@ -85,7 +100,7 @@ def strings(items):
 @pytest.fixture(scope="module")
 def path(lib, tmp_path_factory):
     fasta = tmp_path_factory.mktemp("index") / "text.fa"
-    fasta.write_text("".join(f">{name}\n{text}\n" for name, text in RECORDS.items()))
+    fasta.write_text("".join(f">{name} the {name}\n{text}\n" for name, text in RECORDS.items()))
     path = fasta.with_suffix(".msx")
     options = b" both-strands  alphabet=dna engine=suffixient threads=2 memory=1G"
     assert lib.msfs_build(bytes(path), strings([fasta]), 1, options, None, None, None) == 0
@@ -105,6 +120,13 @@ def searcher(lib, index):
     searcher = lib.msfs_searcher_new(index, None)
     yield searcher
     lib.msfs_searcher_free(searcher)
+
+
+@pytest.fixture
+def control(lib):
+    control = lib.msfs_control_new(None)
+    yield control
+    lib.msfs_control_free(control)
 
 
 def matching_statistics(lib, searcher, patterns):
@@ -229,3 +251,102 @@ def test_a_damaged_index_is_an_error(lib, path, tmp_path):
     error = Error()
     assert not lib.msfs_open(bytes(tmp_path / "cut.msx"), None, c.byref(error))
     assert error.code == errno.EBADMSG and b"cut.msx" in error.message
+
+
+def test_records_are_found_by_name(lib, index):
+    record, error = c.c_uint64(), Error()
+    assert lib.msfs_record_find(index, b"two", c.byref(record), None) == 0 and record.value == 1
+    assert lib.msfs_record_find(index, b"tw", c.byref(record), c.byref(error)) == errno.ENOENT
+    assert error.message == b"no record is named 'tw'"
+    assert [lib.msfs_record_description(index, record) for record in (1, 2)] == [b"the two", None]
+
+
+def query(lib, index, view, source, options=None, control=None):
+    """The view of a list of files, or of bytes; or else the error."""
+    parts, error = [], Error()
+    write = WRITE_HANDLER(lambda _, data, size: parts.append(c.string_at(data, size)) or 0)
+    call, items = (lib.msfs_query_bytes, source) if isinstance(source, bytes) else (lib.msfs_query, strings(source))
+    code = call(index, view, items, len(source), options, write, None, control, c.byref(error))
+    return (code, error.message.decode()) if code else b"".join(parts)
+
+
+def test_every_view_is_what_the_command_prints(msfs, lib, index, path, tmp_path):
+    reads = tmp_path / "reads.fa"
+    reads.write_text("".join(f">r{i}\n{TEXT[i : i + 50]}N{TEXT[i + 500 : i + 540]}\n" for i in range(0, 600, 60)))
+    views = list(iter(map(lib.msfs_view_name, range(100)).__next__, None))
+    assert {b"ms", b"mems.bed", b"plot.svg"} <= set(views)
+    for view in views:
+        command = ["query", "--view", view.decode(), "--min-length", 35, path]
+        printed = msfs(*command, reads, text=False)
+        assert query(lib, index, view, reads.read_bytes(), b"min-length=35 threads=2") == printed
+        assert query(lib, index, view, [reads, reads], b"min-length=35") == msfs(*command, reads, reads, text=False)
+
+
+@pytest.mark.parametrize(
+    "view, source, options, code, cause",
+    [
+        (b"mems", b"A", None, errno.EINVAL, "no view is called 'mems'"),
+        (b"ms", b"A", b"colour=red", errno.EINVAL, "option colour"),
+        (b"ms", b"A", b"min-length", errno.EINVAL, "min-length"),
+        (b"ms", b"A", b"engine=grid", errno.EINVAL, "open with suffixient"),
+        (b"ms", b"@r\nACGT\n+\nII\n", None, errno.EBADMSG, "line"),
+        (b"ms", ["absent.fa"], None, errno.ENOENT, "absent.fa"),
+    ],
+)
+def test_a_query_names_its_fault(lib, index, view, source, options, code, cause):
+    result = query(lib, index, view, source, options)
+    assert result[0] == code and cause in result[1]
+
+
+def test_a_query_fails_with_its_writers_code(lib, index):
+    write = WRITE_HANDLER(lambda *_: errno.ENOSPC)
+    assert lib.msfs_query_bytes(index, b"ms", b"ACGT", 4, None, write, None, None, None) == errno.ENOSPC
+
+
+def test_a_query_reports_through_its_control(lib, index, control):
+    said = []
+    warn = WARNING_HANDLER(lambda context, message: said.append((context, b"match nothing" in message)))
+    report = PROGRESS_HANDLER(lambda *arguments: said.append(arguments))
+    lib.msfs_control_on_warning(control, warn, 1)
+    lib.msfs_control_on_progress(control, report, 2)
+    assert query(lib, index, b"gaps.bed", b">p\n" + b"EF" * 500, control=control) == b"p\t0\t1000\n"
+    assert said == [(2, b"searching", 1003, 1003), (1, True)]
+
+
+def test_a_cancelled_control_stops_every_call(lib, index, path, searcher, control):
+    lib.msfs_control_cancel(control)
+    error = Error()
+    assert not lib.msfs_open_with(bytes(path), None, control, c.byref(error)) and error.code == errno.ECANCELED
+    assert query(lib, index, b"ms", b"ACGT", control=control)[0] == errno.ECANCELED
+    lib.msfs_searcher_set_control(searcher, control)
+    assert lib.msfs_matching_statistics(searcher, strings(["A"]), None, 1, (c.c_uint32 * 1)(), None) == errno.ECANCELED
+    lib.msfs_searcher_set_control(searcher, None)
+    assert matching_statistics(lib, searcher, ["A"]) == [1]
+
+
+def test_a_build_cancelled_in_any_phase_leaves_the_old_index(lib, tmp_path):
+    (tmp_path / "text.fa").write_text(f">a\n{TEXT[:20_000]}\n" * 60)
+    output = tmp_path / "old.msx"
+
+    def build(last_phase):
+        """Its code, and the phases that it came to."""
+        phases, control = {}, lib.msfs_control_new(None)
+
+        @PROGRESS_HANDLER
+        def report(_, phase, *__):
+            phases[phase] = None
+            if phase == last_phase:
+                lib.msfs_control_cancel(control)
+
+        lib.msfs_control_on_progress(control, report, None)
+        code = lib.msfs_build_with(bytes(output), strings([tmp_path / "text.fa"]), 1, b"threads=2", control, None)
+        lib.msfs_control_free(control)
+        return code, list(phases)
+
+    code, phases = build(None)
+    assert code == 0 and phases[0] == b"reading" and phases[-1] == b"writing"
+    output.write_text("old")
+    for phase in phases:
+        code, reached = build(phase)
+        assert code == errno.ECANCELED and (phase in phases[-2:] or b"writing" not in reached)
+        assert sorted(os.listdir(tmp_path)) == ["old.msx", "text.fa"] and output.read_text() == "old"
