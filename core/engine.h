@@ -26,10 +26,16 @@ enum route {
     ROUTE_PREFIX_FREE,
 };
 
+/** In build_options, in place of a length. */
+#define OCCURRENCES_DEFAULT 0
+#define OCCURRENCES_NONE UINT32_MAX
+
 struct build_options {
     enum alphabet alphabet;
     bool both_strands;
     unsigned engines;
+    /** With `suffixient`: the least length of a match whose occurrences can all be listed (core/occurrences/phi.h). */
+    uint32_t occurrences;
     /** At least 1. The sections do not depend on it. */
     unsigned threads;
     enum route route;

@@ -6,6 +6,7 @@ core_deps = [threads, libm]
 subdir('attractor')
 subdir('base')
 subdir('construct')
+subdir('occurrences')
 subdir('succinct')
 subdir('suffixient')
 subdir('text')

@@ -1,5 +1,6 @@
 #include "tests/engine_suite.h"
 
+#include "core/occurrences/phi.h"
 #include "tests/random.h"
 #include "tests/texts.h"
 #include "tests/unit.h"
@@ -28,7 +29,8 @@ void fixture_open(struct fixture *fixture, const struct build_options *options, 
     builder_free(builder);
     assert_int_equal(shape.length, fixture->oracle.shape.length);
     for (size_t i = 0; i < fixture->sections.count; i++) {
-        assert_true(engine_uses_section(__builtin_ctz(options->engines), fixture->sections.items[i].name));
+        const char *name = fixture->sections.items[i].name;
+        assert_true(engine_uses_section(__builtin_ctz(options->engines), name) || strstr(name, PHI_PREFIX) == name);
     }
 
     fixture->index = fixture->engine->open(&fixture->sections, &shape, &error);

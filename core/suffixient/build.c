@@ -2,7 +2,7 @@
 #include "core/base/minmax.h"
 #include "core/base/workers.h"
 #include "core/construct/pfp/size_estimate.h"
-#include "core/construct/suffix_order.h"
+#include "core/occurrences/phi_build.h"
 #include "core/suffixient/set.h"
 #include "core/suffixient/suffixient.h"
 
@@ -179,7 +179,8 @@ bool suffixient_build(const struct text *text, const struct build_options *optio
                       struct measures *measures, struct error *error) {
     struct suffixient_set set;
     struct layout layout = {.text = text, .last_bucket = -1};
-    bool done = suffixient_set_find(&set, text, options, error) && layout_begin(&layout, set.count, sections, error);
+    bool done =
+        suffixient_set_find(&set, text, options, sections, error) && layout_begin(&layout, set.count, sections, error);
     for (unsigned symbol = 0; done && symbol < BREAK; symbol++) {
         progress_report(&options->progress, "laying out samples", layout.count, set.count);
         done = lay_out_list(&layout, &set.lists[symbol], options->threads, error);
@@ -208,5 +209,6 @@ uint64_t suffixient_estimate(const struct text *text, const struct build_options
     uint64_t samples = text->shape.alphabet == ALPHABET_DNA ? contexts / 4 * 3 : contexts;
     uint64_t laid_out = samples * (bits_for(text_total(&text->shape)) + KEY_BITS + FOLLOW_BITS + 12) / 8;
     uint64_t origins = min_u64(text->novelty.phrases, text->novelty.novel_symbols) * sizeof(struct origin);
-    return samples * sizeof(struct extension) + max_u64(suffix_order_estimate(text, options), laid_out + origins);
+    return samples * sizeof(struct extension) + phi_builder_estimate(text, options) +
+           max_u64(suffix_order_estimate(text, options), laid_out + origins);
 }

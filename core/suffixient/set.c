@@ -7,7 +7,7 @@
 
 #include "core/base/buffer.h"
 #include "core/base/minmax.h"
-#include "core/construct/suffix_order.h"
+#include "core/occurrences/phi_build.h"
 
 #include <stdlib.h>
 
@@ -23,6 +23,7 @@ struct candidate {
 
 struct scan {
     struct suffixient_set *set;
+    struct phi_builder *phi;
     struct suffix_run previous;
     /* Longest first, so that a run touches only those that it changes. */
     struct candidate candidates[BREAK];
@@ -75,14 +76,17 @@ static bool take_runs(void *context, const struct suffix_run *runs, size_t count
         offer(scan, scan->previous.symbol, scan->previous.last, run->common_before + 1);
         offer(scan, run->symbol, run->first, run->common_before + 1);
     }
-    return true;
+    return phi_builder_take(scan->phi, runs, count, error);
 }
 
 bool suffixient_set_find(struct suffixient_set *set, const struct text *text, const struct build_options *options,
-                         struct error *error) {
+                         struct sections *sections, struct error *error) {
     *set = (struct suffixient_set){0};
-    struct scan scan = {.set = set};
-    return suffix_order_stream(text, options, take_runs, &scan, error) && settle(&scan, 0, error);
+    struct scan scan = {.set = set, .phi = phi_builder_new(text, options, error)};
+    bool done = scan.phi && suffix_order_stream(text, options, take_runs, &scan, error) && settle(&scan, 0, error) &&
+                phi_builder_finish(scan.phi, sections, error);
+    phi_builder_free(scan.phi);
+    return done;
 }
 
 void suffixient_set_free(struct suffixient_set *set) {

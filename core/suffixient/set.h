@@ -36,8 +36,8 @@ struct suffixient_set {
     uint64_t runs;
 };
 
-/** The caller frees the set, even on failure. */
+/** The same pass adds the sections of core/occurrences. The caller frees the set, even on failure. */
 bool suffixient_set_find(struct suffixient_set *set, const struct text *text, const struct build_options *options,
-                         struct error *error);
+                         struct sections *sections, struct error *error);
 
 void suffixient_set_free(struct suffixient_set *set);

@@ -73,6 +73,12 @@ strands are the input index's, and all else is as the options say. With
 	The engines to build: any of *suffixient*, which is the default and the
 	fastest, *grid*, *skyline* and *ball*.
 
+*--occurrences* _L_|none
+	Record every occurrence of the matches of _L_ symbols or more, which the
+	views in _hits/_ and _genomes/_ need. The default is 19 for *dna*, or up to
+	31 where that would take much space, 10 for *protein* and 20 for *bytes*.
+	It needs the engine *suffixient*.
+
 *-t*, *--threads* _N_
 	The default is the usable cores.
 

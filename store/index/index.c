@@ -38,6 +38,9 @@ static bool load_records(struct index *index, struct shard *shard, struct namer 
 static bool load_shard(struct index *index, struct shard *shard, struct namer *namer, const struct shard_file *file,
                        unsigned threads, struct error *error) {
     shard->path = strdup(file->path);
+    shard->real_path = realpath(file->path, NULL);
+    shard->checksum = file->table->header.checksum;
+    shard->shape = file->manifest.shape;
     struct container container;
     if (!(shard->path ? shard_file_open(file, &container, error) : error_memory(error))) {
         return false;
@@ -76,6 +79,8 @@ void *index_load(const char *path, const struct shard_files *files, const void *
         return NULL;
     }
     index->parts = options->parts;
+    index->threads = options->threads;
+    pthread_mutex_init(&index->loading, NULL);
     index->shards = calloc(files->count, sizeof *index->shards);
     index->info = index->shards ? shard_files_describe(path, files, error) : NULL;
     if ((index->shards || error_memory(error)) && index->info &&
@@ -103,8 +108,11 @@ void index_close(struct index *index) {
         }
         sections_free(&shard->sections);
         text_map_free(&shard->map);
+        phi_close(&shard->phi);
+        free(shard->real_path);
         free(shard->path);
     }
+    pthread_mutex_destroy(&index->loading);
     locator_free(&index->catalog.starts);
     free(index->catalog.headers);
     free(index->catalog.header_starts);

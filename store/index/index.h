@@ -1,6 +1,6 @@
 /*
  * An open index: one file or a directory of shards, read into memory and checked, so that nothing done to the files
- * afterwards can hurt it. It is constant, and threads may share it.
+ * afterwards can hurt it. It is constant, and threads may share it. Only store/index/occurrences.h reads more later.
  */
 #pragma once
 

@@ -33,11 +33,15 @@ static bool add_inputs(struct index_info *info, size_t *capacity, const struct m
         const char *path = manifest->inputs[i].path;
         bool spans_shards = i == 0 && info->input_count > 0 && strcmp(info->inputs[info->input_count - 1], path) == 0;
         if (spans_shards) {
+            info->input_records[info->input_count - 1] += manifest->inputs[i].records;
             continue;
         }
-        if (!array_reserve(info->inputs, *capacity, info->input_count + 1, error)) {
+        size_t same_capacity = *capacity;
+        if (!array_reserve(info->inputs, *capacity, info->input_count + 1, error) ||
+            !array_reserve(info->input_records, same_capacity, info->input_count + 1, error)) {
             return false;
         }
+        info->input_records[info->input_count] = manifest->inputs[i].records;
         info->inputs[info->input_count] = strdup(path);
         if (!info->inputs[info->input_count++]) {
             return error_memory(error);
@@ -50,6 +54,8 @@ static void add_totals(struct index_info *info, const struct shard_file *file) {
     info->length += file->manifest.length;
     info->records += file->manifest.records;
     info->engines &= file->manifest.engines;
+    info->occurrences =
+        info->occurrences && file->manifest.occurrences ? max_u64(info->occurrences, file->manifest.occurrences) : 0;
     info->bytes += file->table->header.file_size;
     info->format = max_u64(info->format, file->table->header.version);
     struct timespec modified = file->status.st_mtim;
@@ -72,6 +78,7 @@ struct index_info *shard_files_describe(const char *path, const struct shard_fil
         .alphabet = first->shape.alphabet,
         .both_strands = first->shape.both_strands,
         .engines = first->engines,
+        .occurrences = first->occurrences,
         .shards = files->count,
         .measures = files->count == 1 ? first->measures : (struct measures){0},
     };
@@ -107,6 +114,7 @@ void index_info_free(struct index_info *info) {
         free(info->inputs[i]);
     }
     free((void *)info->inputs);
+    free(info->input_records);
     free(info->sections);
     free(info->path);
     free(info);

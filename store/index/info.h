@@ -35,11 +35,15 @@ struct index_info {
     unsigned format;
     size_t shards;
     struct measures measures;
+    /** The least length of a match whose occurrences all shards record, or 0. */
+    uint32_t occurrences;
 
     struct index_section_size *sections;
     size_t section_count;
     /** The paths of the files that gave records, as the build was given them. */
     char **inputs;
+    /** How many records each gave. */
+    uint64_t *input_records;
     size_t input_count;
 };
 

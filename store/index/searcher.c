@@ -89,12 +89,18 @@ static bool merge(struct index_searcher *searcher, struct mem_lists *out, struct
     return true;
 }
 
+bool index_searcher_run_shard(struct index_searcher *searcher, size_t shard, const struct batch *batch,
+                              const struct search_options *options, struct mem_lists *out, struct error *error) {
+    return turn_to(searcher, &searcher->index->shards[shard], error) &&
+           searcher_run(searcher->current, batch, options, out, error);
+}
+
 bool index_searcher_run(struct index_searcher *searcher, const struct batch *batch,
                         const struct search_options *options, struct mem_lists *out, struct error *error) {
     for (size_t i = 0; i < searcher->index->info->shards; i++) {
         const struct shard *shard = &searcher->index->shards[i];
         struct mem_lists *found = i == 0 ? out : &searcher->found;
-        if (!turn_to(searcher, shard, error) || !searcher_run(searcher->current, batch, options, found, error)) {
+        if (!index_searcher_run_shard(searcher, i, batch, options, found, error)) {
             return false;
         }
         if (options->positions && !text_map_locate(&shard->map, found->mems, found->count, error)) {

@@ -10,6 +10,10 @@ struct index_searcher *index_searcher_new(const struct index *index, struct erro
 
 void index_searcher_free(struct index_searcher *searcher);
 
+/** searcher_run (core/search.h) on one shard, with positions in that shard's text. */
+bool index_searcher_run_shard(struct index_searcher *searcher, size_t shard, const struct batch *batch,
+                              const struct search_options *options, struct mem_lists *out, struct error *error);
+
 /**
  * As searcher_run (core/search.h), over all shards: the MEMs that no other contains, the first shard winning a tie.
  * With options->positions, which needs INDEX_CATALOG, each position is a coordinate (catalog.h), with MEM_REVERSE or

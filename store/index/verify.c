@@ -1,5 +1,6 @@
 #include "core/base/minmax.h"
 #include "store/index/loaded.h"
+#include "store/index/occurrences.h"
 
 #include <errno.h>
 #include <xxhash.h>
@@ -65,8 +66,15 @@ static bool check_engine(struct shard_file *file, enum engine_id id, const struc
                 (check_text(shard, progress, hash) ||
                  error_set(error, EBADMSG, "the text of engine %s is damaged: it does not agree with section %s",
                            engine_name(id), SECTION_RECORDS));
+    done = done || error_prefix(error, "%s", file->path);
+    if (done && id == ENGINE_SUFFIXIENT &&
+        (file->manifest.occurrences || container_find(file->table, PHI_MIN_LENGTH))) {
+        progress_report(progress, "checking the occurrences", 0, 0);
+        done = index_load_occurrences(index, error) &&
+               (phi_verify(&shard->phi, error) || error_prefix(error, "%s", file->path));
+    }
     index_close(index);
-    return done || error_prefix(error, "%s", file->path);
+    return done;
 }
 
 static bool check_shard(struct shard_file *file, const struct progress *progress, struct error *error) {

@@ -1,4 +1,4 @@
-foreach name : ['letters', 'rlz']
+foreach name : ['occurrences', 'letters', 'rlz']
   test(name, executable('test_' + name, 'test_' + name + '.c', dependencies: support), suite: 'core')
 endforeach
 test('bits_equal', executable('test_bits_equal', 'succinct/test_bits_equal.c', dependencies: support), suite: 'core')

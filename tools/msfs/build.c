@@ -12,6 +12,7 @@ enum {
     OPTION_ALPHABET,
     OPTION_BOTH_STRANDS,
     OPTION_ENGINE,
+    OPTION_OCCURRENCES,
     OPTION_THREADS,
     OPTION_MEMORY,
     OPTION_FILES_FROM,
@@ -31,6 +32,14 @@ static unsigned parse_engines(const struct arguments *arguments) {
     return engines;
 }
 
+static uint32_t parse_occurrences(const struct arguments *arguments) {
+    const char *value = arguments->values[OPTION_OCCURRENCES];
+    if (value && strcmp(value, "none") == 0) {
+        return OCCURRENCES_NONE;
+    }
+    return option_count(arguments, OPTION_OCCURRENCES, 1, OCCURRENCES_NONE - 1, OCCURRENCES_DEFAULT);
+}
+
 static struct build_options parse_core_options(const struct arguments *arguments) {
     const char *alphabets[ALPHABET_COUNT];
     for (int id = 0; id < ALPHABET_COUNT; id++) {
@@ -42,6 +51,7 @@ static struct build_options parse_core_options(const struct arguments *arguments
         .alphabet = option_choice(arguments, OPTION_ALPHABET, alphabets, ALPHABET_COUNT, ALPHABET_DNA),
         .both_strands = arguments->values[OPTION_BOTH_STRANDS],
         .engines = parse_engines(arguments),
+        .occurrences = parse_occurrences(arguments),
         .threads = option_threads(arguments, OPTION_THREADS),
         .route = routes[option_choice(arguments, OPTION_ROUTE, route_names, 2, 2)],
         .memory = option_size(arguments, OPTION_MEMORY, 0),
@@ -52,6 +62,10 @@ static struct build_options parse_core_options(const struct arguments *arguments
     }
     if (arguments->values[OPTION_MEMORY] && options.memory == 0) {
         usage_error(arguments, "--memory must be more than 0");
+    }
+    if (options.occurrences != OCCURRENCES_DEFAULT && options.occurrences != OCCURRENCES_NONE && options.engines &&
+        !(options.engines & 1U << ENGINE_SUFFIXIENT)) {
+        usage_error(arguments, "--occurrences needs --engine suffixient");
     }
     if (options.handover && !(options.engines & 1U << ENGINE_BALL)) {
         usage_error(arguments, "--handover is for --engine ball");
@@ -176,6 +190,10 @@ const struct command build_command = {
                                      .help = "index the reverse complement too, as reads need (dna only)"},
             [OPTION_ENGINE] = {"engine", 0, "E[,E...]",
                                .help = "any of suffixient (the default), grid, skyline and ball", .list = true},
+            [OPTION_OCCURRENCES] = {"occurrences", 0, "L|none",
+                                    .help = "record every occurrence of the matches of L symbols or more, for the "
+                                            "views in hits/ and genomes/ (default: 19 to 31 for dna, 10 for protein, "
+                                            "20 for bytes)"},
             [OPTION_THREADS] = {"threads", 't', "N", .help = "use N threads (default: the usable cores)"},
             [OPTION_MEMORY] = {"memory", 0, "SIZE",
                                .help = "close a shard rather than use more than SIZE, such as 16G (default: "

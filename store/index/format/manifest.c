@@ -41,7 +41,7 @@ bool manifest_encode_meta(const struct manifest *manifest, struct buffer *out, s
     for (int id = 0; done && id < ENGINE_COUNT; id++) {
         done = !(manifest->engines >> id & 1) || field_put_string(out, engine_name(id), error);
     }
-    return done;
+    return done && (!manifest->occurrences || field_put_number(out, manifest->occurrences, error));
 }
 
 bool manifest_encode_input(const struct manifest_input *input, struct buffer *out, struct error *error) {
@@ -64,6 +64,14 @@ static bool decode_engines(struct manifest *manifest, struct fields *fields, uin
     return count > 0;
 }
 
+/* Older files end before this. */
+static bool decode_occurrences(struct manifest *manifest, struct fields *fields) {
+    uint64_t length = 0;
+    bool done = fields->at == fields->end || field_number(fields, OCCURRENCES_NONE - 1, &length);
+    manifest->occurrences = length;
+    return done;
+}
+
 static bool decode_meta(struct manifest *manifest, struct fields fields) {
     uint64_t numbers[META_FIELDS];
     for (int i = 0; i < META_FIELDS; i++) {
@@ -84,7 +92,7 @@ static bool decode_meta(struct manifest *manifest, struct fields fields) {
     memcpy(&manifest->measures.delta, &numbers[META_DELTA], sizeof(double));
     return manifest->length <= TEXT_MAX_LENGTH && manifest->shape.length <= TEXT_MAX_LENGTH &&
            manifest->measures.delta >= 0 && manifest->measures.delta <= (double)(4 * TEXT_MAX_LENGTH) &&
-           decode_engines(manifest, &fields, numbers[META_ENGINES]);
+           decode_engines(manifest, &fields, numbers[META_ENGINES]) && decode_occurrences(manifest, &fields);
 }
 
 /* Arrays are sized by these counts before the sections are read. A header or a run takes at least three bytes. */

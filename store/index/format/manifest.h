@@ -34,6 +34,8 @@ struct manifest {
     /** Engines that this version does not know are left out. */
     unsigned engines;
     struct measures measures;
+    /** The least length of a match whose occurrences are all recorded, or 0. */
+    uint32_t occurrences;
 
     struct manifest_input *inputs;
     size_t input_count;

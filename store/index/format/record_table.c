@@ -1,6 +1,7 @@
 #include "store/index/format/record_table.h"
 
 #include "core/base/minmax.h"
+#include "core/occurrences/phi.h"
 #include "store/index/format/fields.h"
 #include "store/input/files.h"
 
@@ -109,6 +110,7 @@ bool record_table_write(const struct record_table *table, const struct manifest 
     whole.length = table->length;
     whole.records = table->records;
     whole.runs = table->runs;
+    whole.occurrences = phi_min_length(sections);
     struct buffer meta = {0};
     bool done = manifest_encode_meta(&whole, &meta, error) && write_file(table, &meta, sections, path, error);
     buffer_free(&meta);
