@@ -76,14 +76,22 @@ static json_t *key_json(const struct index_info *info, enum key key) {
     }
 }
 
-static int append_dumped(const char *bytes, size_t size, void *out) {
+struct json_dump {
+    struct buffer *out;
+    /* Jansson overlooks a failure to write an object's key, so it must last. */
+    bool failed;
+};
+
+static int append_dumped(const char *bytes, size_t size, void *context) {
+    struct json_dump *dump = context;
     struct error ignored;
-    return buffer_append(out, bytes, size, &ignored) ? 0 : -1;
+    dump->failed = dump->failed || !buffer_append(dump->out, bytes, size, &ignored);
+    return dump->failed ? -1 : 0;
 }
 
 /* Append the JSON and a newline, and free it. */
 static bool append_json(json_t *json, struct buffer *out, struct error *error) {
-    bool done = json && json_dump_callback(json, append_dumped, out, JSON_FLAGS) == 0;
+    bool done = json && json_dump_callback(json, append_dumped, &(struct json_dump){out, false}, JSON_FLAGS) == 0;
     json_decref(json);
     return done ? buffer_printf(out, error, "\n") : error_memory(error);
 }

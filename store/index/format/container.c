@@ -13,6 +13,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 #include <zstd.h>
+#include <zstd_errors.h>
 
 _Static_assert(sizeof(struct container_header) == 32 && sizeof(struct container_entry) == 72, "the layout on disk");
 
@@ -174,8 +175,11 @@ static bool decompress(const struct container_entry *entry, const void *stored, 
     if (!buffer_reserve(out, entry->size, error)) {
         return false;
     }
-    if (ZSTD_decompress(out->data, entry->size, stored, entry->stored_size) != entry->size) {
-        return section_damaged(error, entry->name, "it does not decompress");
+    size_t size = ZSTD_decompress(out->data, entry->size, stored, entry->stored_size);
+    if (size != entry->size) {
+        return ZSTD_getErrorCode(size) == ZSTD_error_memory_allocation
+                   ? error_memory(error)
+                   : section_damaged(error, entry->name, "it does not decompress");
     }
     out->size = entry->size;
     return true;
