@@ -1,11 +1,11 @@
 """Fixtures for the tests of the command. $MSFS names the binary; helpers to import are in tests/support.py."""
 
 import os
-from pathlib import Path
 
 import pytest
 
-from support import Msfs
+from sanitizers import Reports
+from support import Msfs, binary_under_test
 
 
 def fail_skip_in_ci(report):
@@ -24,10 +24,32 @@ def pytest_make_collect_report():
     fail_skip_in_ci((yield).get_result())
 
 
+def fail_on(report):
+    if report:
+        pytest.fail(report, pytrace=False)
+
+
 @pytest.fixture(scope="session")
-def msfs(tmp_path_factory):
+def sanitizer_reports():
+    reports = Reports()
+    with pytest.MonkeyPatch.context() as patch:
+        for name, value in reports.environment().items():
+            patch.setenv(name, value)
+        yield reports
+    fail_on(reports.close())
+
+
+@pytest.fixture(autouse=True)
+def no_sanitizer_report(sanitizer_reports):
+    """A daemon's report may come late, and is then laid to a later test."""
+    yield
+    fail_on(sanitizer_reports.take())
+
+
+@pytest.fixture(scope="session")
+def msfs(tmp_path_factory, sanitizer_reports):
     """The binary under test, which is also first on PATH. Its state goes to a temporary directory."""
-    path = Path(os.environ.get("MSFS", Path(__file__).parents[1] / "build/tools/msfs/msfs")).resolve()
+    path = binary_under_test()
     if not os.access(path, os.X_OK):
         pytest.exit(f"{path} is not there: build it, or set MSFS to the binary", returncode=2)
     with pytest.MonkeyPatch.context() as patch:

@@ -23,4 +23,5 @@ subdir('store/library')
 if fuse.found()
   subdir('fs')
 endif
+subdir('limits')
 subdir('fuzz')

@@ -1,6 +1,7 @@
 """What the pytest files share: a way to run the binary, and a naive oracle."""
 
 import os
+import random
 import re
 import struct
 import subprocess
@@ -11,6 +12,10 @@ ROOT = Path(__file__).resolve().parents[1]
 
 COMMANDS = ["build", "query", "mount", "unmount", "info", "verify", "extract"]
 MATCHING = {"dna": "ACGT", "protein": "ACDEFGHIKLMNPQRSTVWYUO"}
+
+
+def binary_under_test():
+    return Path(os.environ.get("MSFS", ROOT / "build/tools/msfs/msfs")).resolve()
 
 
 class Msfs(str):
@@ -37,6 +42,21 @@ class Msfs(str):
         assert done.returncode == status, message
         assert message.startswith("msfs: ") and message.count("\n") == 1, message
         return message.rstrip("\n")
+
+
+def random_letters(seed, alphabet, count):
+    return random.Random(seed).randbytes(count).translate((alphabet * 256)[:256])
+
+
+def related_genomes(count, length, spacing):
+    """Copies of one genome, each with substitutions of its own."""
+    generator = random.Random(1)
+    genome = random_letters(0, b"ACGT", length)
+    for _ in range(count):
+        copy = bytearray(genome)
+        for place in generator.sample(range(length), length // spacing):
+            copy[place] = generator.choice(b"ACGT")
+        yield copy
 
 
 def reverse_complement(dna):
