@@ -2,6 +2,7 @@ fs_sources = []
 
 subdir('base')
 subdir('daemon')
+subdir('indexes')
 subdir('queries')
 subdir('results')
 subdir('tree')

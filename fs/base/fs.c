@@ -6,6 +6,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+enum {
+    LEAST_GARBAGE = 512
+};
+
 struct timespec fs_now(void) {
     /* The clock that files on disk get their times from, so that make can compare the two. */
     struct timespec now;
@@ -28,10 +32,22 @@ void fs_wait(struct fs *fs, pthread_cond_t *condition, double seconds) {
     pthread_cond_timedwait(condition, &fs->lock, &until);
 }
 
-bool call_interrupted(const struct call *call) {
+/* A sweep visits every node, so the more there are, the more garbage it waits for. */
+bool fs_sweep_is_due(const struct fs *fs) {
+    return fs->garbage >= LEAST_GARBAGE + fs->nodes.count / 16;
+}
+
+void fs_note_garbage(struct fs *fs) {
+    fs->garbage++;
+    if (fs_sweep_is_due(fs)) {
+        pthread_cond_signal(&fs->sweep_wanted);
+    }
+}
+
+bool request_interrupted(const struct request *request) {
     /* The kernel interrupts for any signal, but a shell's `[ -s result ]` must not fail because a job has ended. */
-    return fuse_session_exited(call->fs->session) ||
-           (fuse_req_interrupted(call->request) && !process_signals_can_wait(call->thread));
+    return fuse_session_exited(request->fs->session) ||
+           (fuse_req_interrupted(request->fuse) && !process_signals_can_wait(request->thread));
 }
 
 void failure_set(struct failure *failure, const struct error *error) {

@@ -1,5 +1,5 @@
 /*
- * What all parts of a mount share.
+ * What all parts of a mount share. The folders depend one way: daemon, tree, queries, results, indexes, base.
  *
  * One lock guards everything in fs/. Every request and every task runs with it held, and lets go of it only around slow
  * work and while it waits. A function that does so is marked "Unlocks": across it, the caller can rely only on what it
@@ -31,8 +31,8 @@ struct fs {
     bool sees_callers;
     uid_t uid;
     gid_t gid;
-    struct timespec mounted;
-    struct state state;
+    struct timespec mount_time;
+    struct state_directory state;
     struct cache *cache;
     struct fuse_session *session;
 
@@ -42,7 +42,7 @@ struct fs {
     bool stopping;
     /** The last number given to a query or an index version. */
     uint64_t serial;
-    struct map volumes;
+    struct map indexes;
     /** Of the nodes' `id` members. */
     struct map nodes;
     uint64_t nodes_made;
@@ -52,15 +52,15 @@ struct fs {
     unsigned task_threads;
     /** How many are running, by their size. */
     unsigned large_searches[SIZE_CLASSES];
-    /** Counts what may have left something for the janitor to sweep. */
-    unsigned litter;
-    pthread_cond_t littered;
+    /** Counts what may have left something for the sweeper (fs/daemon/sweeper.h). */
+    unsigned garbage;
+    pthread_cond_t sweep_wanted;
 };
 
 /** A request from the kernel. */
-struct call {
+struct request {
     struct fs *fs;
-    fuse_req_t request;
+    fuse_req_t fuse;
     uid_t uid;
     gid_t gid;
     /** A thread's id, or 0 if the caller is in a pid namespace that this process cannot see. */
@@ -83,8 +83,13 @@ void fs_condition_init(pthread_cond_t *condition);
 /** Wait for a signal, but no longer than this. Unlocks. */
 void fs_wait(struct fs *fs, pthread_cond_t *condition, double seconds);
 
+/** Count something that may have left garbage, and wake the sweeper when there is enough. */
+void fs_note_garbage(struct fs *fs);
+
+bool fs_sweep_is_due(const struct fs *fs);
+
 /** Whether the caller has stopped waiting, or the mount is ending. */
-bool call_interrupted(const struct call *call);
+bool request_interrupted(const struct request *request);
 
 /** An error that is kept. Zeroed, it is none. */
 struct failure {

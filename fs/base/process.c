@@ -72,29 +72,29 @@ static uint64_t status_field(const char *status, const char *label, int base) {
     return line ? strtoull(line + strlen(label), NULL, base) : 0;
 }
 
-bool descent_start(struct descent *descent, pid_t thread) {
+bool ancestor_start(struct ancestor *ancestor, pid_t thread) {
     struct process_stat stat;
     if (thread <= 0 || !read_stat(thread, &stat)) {
         return false;
     }
-    *descent = (struct descent){.process = {.id = thread, .start = stat.start}, .above = stat.parent};
+    *ancestor = (struct ancestor){.process = {.id = thread, .start = stat.start}, .above = stat.parent};
     if (!stat.main_thread) {
         char status[512];
         if (!read_file(thread, "status", status, sizeof status)) {
             return false;
         }
-        descent->above = (pid_t)status_field(status, "\nTgid:", 10);
+        ancestor->above = (pid_t)status_field(status, "\nTgid:", 10);
     }
     return true;
 }
 
-bool descent_climb(struct descent *descent) {
-    struct descent above;
+bool ancestor_climb(struct ancestor *ancestor) {
+    struct ancestor above;
     /* One that started later has only inherited the id. */
-    if (!descent_start(&above, descent->above) || above.process.start > descent->process.start) {
+    if (!ancestor_start(&above, ancestor->above) || above.process.start > ancestor->process.start) {
         return false;
     }
-    *descent = above;
+    *ancestor = above;
     return true;
 }
 

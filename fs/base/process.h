@@ -11,18 +11,18 @@ struct process {
     uint64_t start;
 };
 
-/** A step in a line of descent. */
-struct descent {
+/** A thread, its process, or one of the processes above that. */
+struct ancestor {
     struct process process;
     /** A thread's process, or a process's parent. 0 at the top. */
     pid_t above;
 };
 
 /** Start at a thread. False if it is gone or hidden. */
-bool descent_start(struct descent *descent, pid_t thread);
+bool ancestor_start(struct ancestor *ancestor, pid_t thread);
 
 /** Go up a step. False if there is none. */
-bool descent_climb(struct descent *descent);
+bool ancestor_climb(struct ancestor *ancestor);
 
 /** A zombie is not running. */
 bool process_running(struct process process);

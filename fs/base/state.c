@@ -1,7 +1,7 @@
 #include "fs/base/state.h"
 
 #include "core/base/buffer.h"
-#include "fs/daemon/mountpoint.h"
+#include "fs/base/mountpoint.h"
 #include "store/system/files.h"
 
 #include <dirent.h>
@@ -90,7 +90,7 @@ static int open_subdirectory(int parent, const char *name) {
 }
 
 /** The user may have named a directory that holds other things, so remove only names that a mount makes. */
-void state_empty_scratch(const struct state *state) {
+void state_empty_scratch(const struct state_directory *state) {
     DIR *directory = opendir(state->scratch_path);
     if (!directory) {
         return;
@@ -108,7 +108,7 @@ static bool unusable(const char *path, struct error *error) {
                      strerror(errno));
 }
 
-static bool open_parts(struct state *state, int directory, const char *path, const char *mountpoint,
+static bool open_parts(struct state_directory *state, int directory, const char *path, const char *mountpoint,
                        struct error *error) {
     state->lock = openat(directory, "lock", O_RDWR | O_CREAT | O_CLOEXEC, 0600);
     if (state->lock < 0) {
@@ -135,7 +135,7 @@ static bool open_parts(struct state *state, int directory, const char *path, con
     return true;
 }
 
-bool state_open(struct state *state, const char *path, const char *mountpoint, struct error *error) {
+bool state_open(struct state_directory *state, const char *path, const char *mountpoint, struct error *error) {
     *state = STATE_CLOSED;
     int directory = make_directories(path, 0700) ? open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC) : -1;
     if (directory < 0) {
@@ -146,7 +146,7 @@ bool state_open(struct state *state, const char *path, const char *mountpoint, s
     return opened;
 }
 
-void state_close(struct state *state) {
+void state_close(struct state_directory *state) {
     if (state->scratch_path) {
         state_empty_scratch(state);
     }

@@ -9,7 +9,7 @@
 
 #include "core/base/error.h"
 
-struct state {
+struct state_directory {
     char *scratch_path;
     /** Descriptors, or -1. */
     int lock;
@@ -17,14 +17,14 @@ struct state {
     int scratch;
 };
 
-#define STATE_CLOSED ((struct state){.lock = -1, .queries = -1, .scratch = -1})
+#define STATE_CLOSED ((struct state_directory){.lock = -1, .queries = -1, .scratch = -1})
 
 /** Where the state of this source, an absolute path, goes by default. The caller frees it. */
 char *state_default_path(const char *source, struct error *error);
 
 /** Make the directory if need be, and lock it. Call state_close even after a failure. */
-bool state_open(struct state *state, const char *path, const char *mountpoint, struct error *error);
+bool state_open(struct state_directory *state, const char *path, const char *mountpoint, struct error *error);
 
-void state_empty_scratch(const struct state *state);
+void state_empty_scratch(const struct state_directory *state);
 
-void state_close(struct state *state);
+void state_close(struct state_directory *state);

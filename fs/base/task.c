@@ -49,7 +49,7 @@ static void *run_thread(void *argument) {
     return NULL;
 }
 
-void task_start(struct task *task, const struct call *runner) {
+void task_start(struct task *task, const struct request *runner) {
     failure_clear(&task->failure);
     task->state = TASK_RUNNING;
     task->cancelled = false;
@@ -81,19 +81,18 @@ void task_fail(struct task *task, const struct error *error) {
 bool task_poll(struct task *task) {
     bool unwanted =
         task->waiters == 0 && !task->background &&
-        (task->runner ? call_interrupted(task->runner) : stopwatch_now() > task->last_wanted + GRACE_SECONDS);
+        (task->runner ? request_interrupted(task->runner) : stopwatch_now() > task->last_wanted + GRACE_SECONDS);
     if (unwanted || task->fs->stopping || fuse_session_exited(task->fs->session)) {
         task->cancelled = true;
     }
     return task->cancelled;
 }
 
-int task_wait(struct task *task, struct patience patience) {
+int task_wait(struct task *task, struct wait_limit limit) {
     if (task->state == TASK_RUNNING) {
         task->waiters++;
-        while (task->state == TASK_RUNNING && !(patience.call && call_interrupted(patience.call)) &&
-               !(patience.task && task_poll(patience.task)) &&
-               !(patience.until > 0 && stopwatch_now() > patience.until)) {
+        while (task->state == TASK_RUNNING && !(limit.request && request_interrupted(limit.request)) &&
+               !(limit.task && task_poll(limit.task)) && !(limit.until > 0 && stopwatch_now() > limit.until)) {
             fs_wait(task->fs, &task->finished, POLL_SECONDS);
         }
         task->waiters--;

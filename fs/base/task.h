@@ -38,7 +38,7 @@ struct task {
 
     unsigned waiters;
     /** The request whose thread is doing the work, if any. */
-    const struct call *runner;
+    const struct request *runner;
     double started;
     double last_wanted;
     double ended;
@@ -53,7 +53,7 @@ void task_destroy(struct task *task);
  * Start a task that is not running. For work that is quicker than starting a thread, pass the request as `runner`: its
  * thread then does the work before this returns. Unlocks.
  */
-void task_start(struct task *task, const struct call *runner);
+void task_start(struct task *task, const struct request *runner);
 
 /** Mark a task as failed before it could start. */
 void task_fail(struct task *task, const struct error *error);
@@ -62,17 +62,17 @@ void task_fail(struct task *task, const struct error *error);
 bool task_poll(struct task *task);
 
 /** When a waiter gives up. Any member may be zero. */
-struct patience {
+struct wait_limit {
     /** Once this is interrupted. */
-    const struct call *call;
+    const struct request *request;
     /** Once this is cancelled. */
     struct task *task;
     /** At this time, by stopwatch_now. */
     double until;
 };
 
-/** Wait until the task is not running. Returns 0, the task's errno, or EINTR if patience ran out. Unlocks. */
-int task_wait(struct task *task, struct patience patience);
+/** Wait until the task is not running. Returns 0, the task's errno, or EINTR if the limit came first. Unlocks. */
+int task_wait(struct task *task, struct wait_limit limit);
 
 /** Whether it has failed for a cause that may pass, and long enough ago to try again. */
 bool task_worth_retrying(const struct task *task);

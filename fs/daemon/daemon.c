@@ -1,11 +1,11 @@
 #include "fs/daemon/daemon.h"
 
+#include "fs/base/mountpoint.h"
 #include "fs/base/process.h"
-#include "fs/daemon/janitor.h"
-#include "fs/daemon/mountpoint.h"
 #include "fs/daemon/operations.h"
 #include "fs/daemon/session.h"
-#include "fs/tree/tree.h"
+#include "fs/daemon/sweeper.h"
+#include "fs/tree/root.h"
 #include "store/system/stopwatch.h"
 
 #include <errno.h>
@@ -86,13 +86,13 @@ static bool prepare_state(struct fs *fs, const char *given, struct error *error)
 static bool load_single(struct fs *fs, struct error *error) {
     const char *file_name = strrchr(fs->settings.source, '/') + 1;
     char name[NAME_MAX + 1];
-    snprintf(name, sizeof name, "%.*s", (int)volume_name_length(file_name), file_name);
-    struct volume *volume;
+    snprintf(name, sizeof name, "%.*s", (int)mounted_index_name_length(file_name), file_name);
+    struct mounted_index *mounted;
     fs_lock(fs);
-    errno = volume_find(fs, name, &volume);
-    bool loaded = errno == 0 ? index_version_load(volume->index_version, volume->index_version->engine,
-                                                  (struct patience){0}, error)
-                             : error_system(error, "%s", fs->settings.source);
+    errno = mounted_index_find(fs, name, &mounted);
+    bool loaded = errno == 0
+                      ? index_version_load(mounted->current, mounted->current->engine, (struct wait_limit){0}, error)
+                      : error_system(error, "%s", fs->settings.source);
     fs_unlock(fs);
     return loaded;
 }
@@ -117,17 +117,17 @@ struct fs *daemon_open(const struct fs_settings *settings, struct error *error) 
         .sees_callers = process_ids_agree(),
         .uid = getuid(),
         .gid = getgid(),
-        .mounted = fs_now(),
+        .mount_time = fs_now(),
         .state = STATE_CLOSED,
         .nodes.by_number = true,
         .handles.by_number = true,
     };
     fs->settings.source = fs->settings.mountpoint = NULL;
     /* So that the path of an unnamed query, saved from an earlier mount, does not lead to another. */
-    fs->serial = (uint64_t)fs->mounted.tv_sec * 1000000 + (uint64_t)fs->mounted.tv_nsec / 1000;
+    fs->serial = (uint64_t)fs->mount_time.tv_sec * 1000000 + (uint64_t)fs->mount_time.tv_nsec / 1000;
     pthread_mutex_init(&fs->lock, NULL);
     fs_condition_init(&fs->changed);
-    fs_condition_init(&fs->littered);
+    fs_condition_init(&fs->sweep_wanted);
     if (prepare_mountpoint(fs, settings->mountpoint, error) && prepare_source(fs, settings->source, error) &&
         session_check(&fs->settings, error) && prepare_state(fs, settings->state, error) && add_root(fs, error) &&
         (!fs->single || load_single(fs, error))) {
@@ -145,7 +145,7 @@ bool daemon_mount(struct fs *fs, struct error *error) {
 static void stop(struct fs *fs) {
     fs_lock(fs);
     fs->stopping = true;
-    pthread_cond_signal(&fs->littered);
+    pthread_cond_signal(&fs->sweep_wanted);
     fs_unlock(fs);
 }
 
@@ -155,13 +155,13 @@ bool daemon_serve(struct fs *fs, struct error *error) {
     sigset_t before;
     sigfillset(&all);
     pthread_sigmask(SIG_BLOCK, &all, &before);
-    pthread_t janitor;
-    int code = pthread_create(&janitor, NULL, janitor_run, fs);
+    pthread_t sweeper;
+    int code = pthread_create(&sweeper, NULL, sweeper_run, fs);
     pthread_sigmask(SIG_SETMASK, &before, NULL);
     if (code == 0) {
         code = session_loop(fs->session);
         stop(fs);
-        pthread_join(janitor, NULL);
+        pthread_join(sweeper, NULL);
     }
     errno = code;
     return code == 0 || error_system(error, "%s: cannot serve the mount", fs->settings.mountpoint);
@@ -188,11 +188,11 @@ static void free_contents(struct fs *fs) {
     fs_lock(fs);
     operations_close_handles(fs);
     nodes_sweep(fs, true);
-    for (struct volume *volume; (volume = map_any(&fs->volumes));) {
-        map_remove(&fs->volumes, volume);
-        remove_queries(&volume->named);
-        remove_queries(&volume->unnamed);
-        volume_free(volume);
+    for (struct mounted_index *mounted; (mounted = map_any(&fs->indexes));) {
+        map_remove(&fs->indexes, mounted);
+        remove_queries(&mounted->named);
+        remove_queries(&mounted->unnamed);
+        mounted_index_free(mounted);
     }
     fs_unlock(fs);
 }
@@ -210,7 +210,7 @@ void daemon_close(struct fs *fs) {
     cache_free(fs->cache);
     state_close(&fs->state);
     session_free(fs->session);
-    pthread_cond_destroy(&fs->littered);
+    pthread_cond_destroy(&fs->sweep_wanted);
     pthread_cond_destroy(&fs->changed);
     pthread_mutex_destroy(&fs->lock);
     free((char *)fs->settings.source);

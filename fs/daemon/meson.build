@@ -1,1 +1,1 @@
-fs_sources += files('daemon.c', 'janitor.c', 'mountpoint.c', 'operations.c', 'session.c')
+fs_sources += files('daemon.c', 'operations.c', 'session.c', 'sweeper.c')

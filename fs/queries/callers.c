@@ -9,7 +9,7 @@
 #include <string.h>
 
 /** The newest query that came through one child or thread. */
-struct branch {
+struct child_query {
     struct process child;
     uint64_t query;
 };
@@ -22,7 +22,7 @@ struct caller {
     /** The newest query that it wrote itself, or that came through a child known to have ended; or 0. */
     uint64_t settled;
     /** Oldest query first. */
-    struct branch *branches;
+    struct child_query *children;
     size_t count;
     size_t capacity;
 };
@@ -33,7 +33,7 @@ static uint64_t key_of(uid_t user, pid_t id) {
 
 static void forget(struct callers *callers, struct caller *caller) {
     map_remove(&callers->table, caller);
-    free(caller->branches);
+    free(caller->children);
     free(caller);
 }
 
@@ -69,78 +69,79 @@ static struct caller *find_or_add(struct callers *callers, uid_t user, struct pr
     return caller;
 }
 
-static bool note_branch(struct caller *caller, struct process child, uint64_t query) {
+static bool note_child(struct caller *caller, struct process child, uint64_t query) {
     for (size_t i = caller->count; i-- > 0;) {
-        struct branch *branch = &caller->branches[i];
-        if (branch->child.id == child.id && branch->child.start == child.start) {
-            query = max_u64(query, branch->query);
-            memmove(branch, branch + 1, (--caller->count - i) * sizeof *branch);
+        struct child_query *known = &caller->children[i];
+        if (known->child.id == child.id && known->child.start == child.start) {
+            query = max_u64(query, known->query);
+            memmove(known, known + 1, (--caller->count - i) * sizeof *known);
             break;
         }
     }
     struct error error;
-    if (!array_reserve(caller->branches, caller->capacity, caller->count + 1, &error)) {
+    if (!array_reserve(caller->children, caller->capacity, caller->count + 1, &error)) {
         return false;
     }
     size_t place = caller->count++;
-    for (; place > 0 && caller->branches[place - 1].query > query; place--) {
-        caller->branches[place] = caller->branches[place - 1];
+    for (; place > 0 && caller->children[place - 1].query > query; place--) {
+        caller->children[place] = caller->children[place - 1];
     }
-    caller->branches[place] = (struct branch){.child = child, .query = query};
+    caller->children[place] = (struct child_query){.child = child, .query = query};
     return true;
 }
 
 int callers_note(struct callers *callers, uid_t user, pid_t thread, uint64_t query) {
-    struct descent descent;
-    if (!descent_start(&descent, thread)) {
+    struct ancestor ancestor;
+    if (!ancestor_start(&ancestor, thread)) {
         return ESRCH;
     }
     struct process child = {0};
     bool noted;
     do {
         pthread_mutex_lock(&callers->lock);
-        struct caller *caller = find_or_add(callers, user, descent.process);
+        struct caller *caller = find_or_add(callers, user, ancestor.process);
         if (caller && child.id == 0) {
             caller->settled = max_u64(caller->settled, query);
         }
-        noted = caller && (child.id == 0 || note_branch(caller, child, query));
+        noted = caller && (child.id == 0 || note_child(caller, child, query));
         pthread_mutex_unlock(&callers->lock);
-        child = descent.process;
-    } while (noted && descent_climb(&descent));
+        child = ancestor.process;
+    } while (noted && ancestor_climb(&ancestor));
     return noted ? 0 : ENOMEM;
 }
 
-/** Only a branch newer than `settled` can change the answer, so a shell that writes its own queries reads no /proc. */
+/** Only a child's query newer than `settled` can change the answer, so a shell that writes its own queries reads no
+ * /proc. */
 static uint64_t newest(struct caller *caller) {
-    for (size_t i = caller->count; i-- > 0 && caller->branches[i].query > caller->settled;) {
-        if (!process_running(caller->branches[i].child)) {
-            caller->settled = caller->branches[i].query;
+    for (size_t i = caller->count; i-- > 0 && caller->children[i].query > caller->settled;) {
+        if (!process_running(caller->children[i].child)) {
+            caller->settled = caller->children[i].query;
         }
     }
-    return caller->settled || caller->count == 0 ? caller->settled : caller->branches[caller->count - 1].query;
+    return caller->settled || caller->count == 0 ? caller->settled : caller->children[caller->count - 1].query;
 }
 
 int callers_find(struct callers *callers, uid_t user, pid_t thread, uint64_t *query) {
-    struct descent descent;
-    if (!descent_start(&descent, thread)) {
+    struct ancestor ancestor;
+    if (!ancestor_start(&ancestor, thread)) {
         return ESRCH;
     }
     do {
         pthread_mutex_lock(&callers->lock);
-        struct caller *caller = map_find_number(&callers->table, key_of(user, descent.process.id));
-        *query = caller && caller->process.start == descent.process.start ? newest(caller) : 0;
+        struct caller *caller = map_find_number(&callers->table, key_of(user, ancestor.process.id));
+        *query = caller && caller->process.start == ancestor.process.start ? newest(caller) : 0;
         pthread_mutex_unlock(&callers->lock);
-    } while (*query == 0 && descent_climb(&descent));
+    } while (*query == 0 && ancestor_climb(&ancestor));
     return 0;
 }
 
-/** Settle the newest branch that has ended, and keep only those after it, which are running. */
+/** Settle the newest query whose child has ended, and keep only those after it, whose children run. */
 static void prune(struct caller *caller) {
     newest(caller);
     size_t kept = 0;
     for (size_t i = 0; i < caller->count; i++) {
-        if (caller->branches[i].query > caller->settled) {
-            caller->branches[kept++] = caller->branches[i];
+        if (caller->children[i].query > caller->settled) {
+            caller->children[kept++] = caller->children[i];
         }
     }
     caller->count = kept;
@@ -157,7 +158,7 @@ static uint64_t *list_reachable(void *const *items, size_t *count) {
         const struct caller *caller = *item;
         queries[(*count)++] = caller->settled;
         for (size_t i = 0; i < caller->count; i++) {
-            queries[(*count)++] = caller->branches[i].query;
+            queries[(*count)++] = caller->children[i].query;
         }
     }
     if (queries) {

@@ -1,5 +1,5 @@
 /*
- * Whose query is whose, for one index. A query is noted at each step of its writer's line of descent, and a reader
+ * Whose query is whose, for one index. A query is noted at each step of its writer's line of ancestors, and a reader
  * takes the newest at the first step of its own line that has any. Queries are known by their serial numbers, which
  * rise from 1. The table has a lock of its own, since it reads /proc: call it without the mount's.
  */

@@ -1,1 +1,1 @@
-fs_sources += files('callers.c', 'named.c', 'query.c', 'query_file.c', 'unnamed.c', 'volume.c')
+fs_sources += files('callers.c', 'mounted_index.c', 'named.c', 'query.c', 'query_file.c', 'unnamed.c')

@@ -1,7 +1,6 @@
 #include "fs/queries/named.h"
 
 #include "core/base/minmax.h"
-#include "fs/daemon/janitor.h"
 #include "store/system/files.h"
 
 #include <dirent.h>
@@ -12,18 +11,18 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-static int open_directory(const struct volume *volume) {
-    return openat(volume->fs->state.queries, volume->name, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+static int open_directory(const struct mounted_index *mounted) {
+    return openat(mounted->fs->state.queries, mounted->name, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
 }
 
-static int load_query(struct volume *volume, const char *name) {
+static int load_query(struct mounted_index *mounted, const char *name) {
     struct query_attributes attributes;
     uint64_t size;
-    int code = query_file_load(volume->directory, name, &attributes, &size);
-    if (code || map_find(&volume->named, name)) {
+    int code = query_file_load(mounted->directory, name, &attributes, &size);
+    if (code || map_find(&mounted->named, name)) {
         return code == EBADMSG ? 0 : code;
     }
-    struct query *query = query_add(volume, &volume->named, name, &attributes);
+    struct query *query = query_add(mounted, &mounted->named, name, &attributes);
     if (!query) {
         return ENOMEM;
     }
@@ -31,8 +30,8 @@ static int load_query(struct volume *volume, const char *name) {
     return 0;
 }
 
-static int load_queries(struct volume *volume) {
-    int descriptor = open_directory(volume);
+static int load_queries(struct mounted_index *mounted) {
+    int descriptor = open_directory(mounted);
     DIR *directory = descriptor < 0 ? NULL : fdopendir(descriptor);
     if (!directory) {
         int code = errno;
@@ -47,21 +46,21 @@ static int load_queries(struct volume *volume) {
             code = errno;
             break;
         }
-        code = load_query(volume, entry->d_name);
+        code = load_query(mounted, entry->d_name);
     }
     closedir(directory);
     return code;
 }
 
-int named_load(struct volume *volume) {
-    if (volume->named_loaded) {
+int named_load(struct mounted_index *mounted) {
+    if (mounted->named_loaded) {
         return 0;
     }
-    if (volume->directory < 0) {
-        volume->directory = open_directory(volume);
+    if (mounted->directory < 0) {
+        mounted->directory = open_directory(mounted);
     }
-    int code = volume->directory >= 0 ? load_queries(volume) : errno == ENOENT ? 0 : errno;
-    volume->named_loaded = code == 0;
+    int code = mounted->directory >= 0 ? load_queries(mounted) : errno == ENOENT ? 0 : errno;
+    mounted->named_loaded = code == 0;
     return code;
 }
 
@@ -74,85 +73,85 @@ static bool made_room(struct fs *fs, int code) {
     return is_full(code) && cache_shed(fs->cache);
 }
 
-static int create_file(struct volume *volume, const char *name, const struct query_attributes *attributes) {
-    struct fs *fs = volume->fs;
-    if (volume->directory < 0) {
-        if ((mkdirat(fs->state.queries, volume->name, 0700) != 0 && errno != EEXIST) ||
-            (volume->directory = open_directory(volume)) < 0) {
+static int create_file(struct mounted_index *mounted, const char *name, const struct query_attributes *attributes) {
+    struct fs *fs = mounted->fs;
+    if (mounted->directory < 0) {
+        if ((mkdirat(fs->state.queries, mounted->name, 0700) != 0 && errno != EEXIST) ||
+            (mounted->directory = open_directory(mounted)) < 0) {
             return errno;
         }
         fsync(fs->state.queries);
     }
-    struct draft draft;
-    int code = draft_make(&draft, fs->state.scratch, ++fs->serial, attributes, -1, 0);
+    struct query_draft draft;
+    int code = query_draft_make(&draft, fs->state.scratch, ++fs->serial, attributes, -1, 0);
     if (code == 0) {
         close(draft.file);
-        code = draft_publish(&draft, volume->directory, name);
+        code = query_draft_publish(&draft, mounted->directory, name);
     }
     return code;
 }
 
-int named_create(struct volume *volume, const char *name, const struct query_attributes *attributes,
+int named_create(struct mounted_index *mounted, const char *name, const struct query_attributes *attributes,
                  struct query **query) {
-    *query = query_add(volume, &volume->named, name, attributes);
+    *query = query_add(mounted, &mounted->named, name, attributes);
     if (!*query) {
         return ENOMEM;
     }
     int code;
     do {
-        code = create_file(volume, name, attributes);
-    } while (made_room(volume->fs, code));
+        code = create_file(mounted, name, attributes);
+    } while (made_room(mounted->fs, code));
     if (code) {
-        query_remove(*query, &volume->named);
+        query_remove(*query, &mounted->named);
         return code;
     }
-    volume->named_modified = fs_now();
+    mounted->named_modified = fs_now();
     return 0;
 }
 
-static void names_changed(struct volume *volume) {
-    volume->named_modified = fs_now();
-    janitor_note_litter(volume->fs);
+static void names_changed(struct mounted_index *mounted) {
+    mounted->named_modified = fs_now();
+    fs_note_garbage(mounted->fs);
 }
 
 int named_unlink(struct query *query) {
-    struct volume *volume = query->volume;
-    if (unlinkat(volume->directory, query->name, 0) != 0 && errno != ENOENT) {
+    struct mounted_index *mounted = query->mounted;
+    if (unlinkat(mounted->directory, query->name, 0) != 0 && errno != ENOENT) {
         return errno;
     }
-    query_remove(query, &volume->named);
-    names_changed(volume);
+    query_remove(query, &mounted->named);
+    names_changed(mounted);
     return 0;
 }
 
 int named_rename(struct query *query, const char *name) {
-    struct volume *volume = query->volume;
-    struct query *replaced = map_find(&volume->named, name);
+    struct mounted_index *mounted = query->mounted;
+    struct query *replaced = map_find(&mounted->named, name);
     if (replaced == query) {
         return 0;
     }
     /* A bare name holds the new place in the map, so that nothing can fail once the file has moved. */
     char *copy = strdup(name);
-    if (!copy || (!replaced && !map_insert(&volume->named, &copy))) {
+    if (!copy || (!replaced && !map_insert(&mounted->named, &copy))) {
         free(copy);
         return ENOMEM;
     }
-    if (renameat(volume->directory, query->name, volume->directory, name) != 0) {
+    if (renameat(mounted->directory, query->name, mounted->directory, name) != 0) {
         int code = errno;
         if (!replaced) {
-            map_remove(&volume->named, &copy);
+            map_remove(&mounted->named, &copy);
         }
         free(copy);
         return code;
     }
-    map_remove(&volume->named, query);
+    map_remove(&mounted->named, query);
     free(query->name);
     query->name = copy;
-    map_replace(&volume->named, query);
+    map_replace(&mounted->named, query);
     if (replaced) {
         query_remove(replaced, NULL);
     }
-    names_changed(volume);
+    names_changed(mounted);
     return 0;
 }
 
@@ -161,7 +160,7 @@ int named_open(struct query *query) {
         if (!query->name) {
             return ESTALE;
         }
-        query->file = openat(query->volume->directory, query->name, O_RDWR | O_CLOEXEC);
+        query->file = openat(query->mounted->directory, query->name, O_RDWR | O_CLOEXEC);
         if (query->file < 0) {
             return errno == ENOENT ? EIO : errno;
         }
@@ -181,25 +180,25 @@ void named_close(struct query *query) {
 
 /** Leave the file to its snapshots, and go on with a copy of its first `keep` bytes. Unlocks. */
 static int replace_file(struct query *query, uint64_t keep) {
-    struct fs *fs = query->volume->fs;
+    struct fs *fs = query->mounted->fs;
     struct query_attributes attributes = query->attributes;
     uint64_t serial = ++fs->serial;
-    struct draft draft;
+    struct query_draft draft;
     int code;
     fs_unlock(fs);
     do {
-        code = draft_make(&draft, fs->state.scratch, serial, &attributes, query->file, keep);
+        code = query_draft_make(&draft, fs->state.scratch, serial, &attributes, query->file, keep);
     } while (made_room(fs, code));
     fs_lock(fs);
     if (code) {
         return code;
     }
-    code = draft_publish(&draft, query->volume->directory, query->name);
+    code = query_draft_publish(&draft, query->mounted->directory, query->name);
     if (code == 0) {
         /* The descriptor keeps its number, since reads use it without the lock. */
         dup3(draft.file, query->file, O_CLOEXEC);
-        query->generation++;
-        query->snapshots = 0;
+        file_users_leave(query->file_users);
+        query->file_users = NULL;
     }
     close(draft.file);
     return code;
@@ -207,7 +206,7 @@ static int replace_file(struct query *query, uint64_t keep) {
 
 /** Make it safe to change bytes that a snapshot may cover. Unlocks. */
 static int begin_overwrite(struct query *query, uint64_t keep) {
-    int code = query->snapshots ? replace_file(query, keep) : 0;
+    int code = query->file_users && query->file_users->count > 1 ? replace_file(query, keep) : 0;
     query->overwriting = code == 0;
     return code;
 }
@@ -220,7 +219,7 @@ static void record_fault(struct query *query, const struct error *error) {
 
 /** A failure leaves the file at its old size. Unlocks. */
 static int write_file(struct query *query, uint64_t offset, const void *bytes, size_t size) {
-    struct fs *fs = query->volume->fs;
+    struct fs *fs = query->mounted->fs;
     off_t old_end = (off_t)(QUERY_FILE_HEADER_SIZE + query->size);
     int code;
     fs_unlock(fs);
@@ -272,9 +271,9 @@ static int truncate_busy(struct query *query, uint64_t size) {
     if (code) {
         return code;
     }
-    fs_unlock(query->volume->fs);
+    fs_unlock(query->mounted->fs);
     code = ftruncate(query->file, (off_t)(QUERY_FILE_HEADER_SIZE + size)) == 0 ? 0 : errno;
-    fs_lock(query->volume->fs);
+    fs_lock(query->mounted->fs);
     if (code == 0) {
         query_changed(query, size);
         if (query->attributes.fault && (shrinks || size == 0)) {
@@ -299,11 +298,11 @@ int named_set_attributes(struct query *query, const struct query_attributes *att
     return code;
 }
 
-int named_sync(struct volume *volume, struct query *query) {
+int named_sync(struct mounted_index *mounted, struct query *query) {
     int file = query ? query->file : -1;
-    int directory = volume->directory;
-    fs_unlock(volume->fs);
+    int directory = mounted->directory;
+    fs_unlock(mounted->fs);
     int code = (file < 0 || fsync(file) == 0) && (directory < 0 || fsync(directory) == 0) ? 0 : errno;
-    fs_lock(volume->fs);
+    fs_lock(mounted->fs);
     return code;
 }

@@ -6,11 +6,11 @@
 
 #include "fs/queries/query.h"
 
-/** Read the volume's queries from the state directory, the first time. */
-int named_load(struct volume *volume);
+/** Read the index's queries from the state directory, the first time. */
+int named_load(struct mounted_index *mounted);
 
 /** The name must be new. */
-int named_create(struct volume *volume, const char *name, const struct query_attributes *attributes,
+int named_create(struct mounted_index *mounted, const char *name, const struct query_attributes *attributes,
                  struct query **query);
 
 int named_unlink(struct query *query);
@@ -32,5 +32,5 @@ int named_truncate(struct query *query, uint64_t size);
 /** Set the owner, the mode and the time, between query_begin_change and query_end_change. */
 int named_set_attributes(struct query *query, const struct query_attributes *attributes);
 
-/** Sync the volume's directory, and unless it is NULL, the query. Unlocks. */
-int named_sync(struct volume *volume, struct query *query);
+/** Sync the index's directory, and unless it is NULL, the query. Unlocks. */
+int named_sync(struct mounted_index *mounted, struct query *query);

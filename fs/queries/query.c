@@ -1,16 +1,14 @@
 #include "fs/queries/query.h"
 
-#include "core/base/minmax.h"
-#include "fs/results/result.h"
-#include "store/system/files.h"
+#include "fs/results/search.h"
 #include "store/system/numbers.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
-struct query *query_add(struct volume *volume, struct map *map, const char *name,
+struct query *query_add(struct mounted_index *mounted, struct map *map, const char *name,
                         const struct query_attributes *attributes) {
     struct query *query = malloc(sizeof *query);
     if (!query) {
@@ -19,8 +17,8 @@ struct query *query_add(struct volume *volume, struct map *map, const char *name
     *query = (struct query){
         .name = strdup(name),
         .references = 1,
-        .volume = volume,
-        .version = ++volume->fs->serial,
+        .mounted = mounted,
+        .version = ++mounted->fs->serial,
         .attributes = *attributes,
         .file = -1,
     };
@@ -35,6 +33,7 @@ struct query *query_add(struct volume *volume, struct map *map, const char *name
 void query_unref(struct query *query) {
     if (query && --query->references == 0) {
         spool_unref(query->spool);
+        file_users_leave(query->file_users);
         free(query->fault_message);
         free(query);
     }
@@ -46,12 +45,12 @@ void query_remove(struct query *query, struct map *map) {
     }
     free(query->name);
     query->name = NULL;
-    results_forget(query);
+    results_forget(&query->results);
     query_unref(query);
 }
 
 void query_begin_change(struct query *query) {
-    struct fs *fs = query->volume->fs;
+    struct fs *fs = query->mounted->fs;
     while (query->busy) {
         pthread_cond_wait(&fs->changed, &fs->lock);
     }
@@ -61,14 +60,14 @@ void query_begin_change(struct query *query) {
 void query_end_change(struct query *query) {
     query->busy = false;
     query->overwriting = false;
-    pthread_cond_broadcast(&query->volume->fs->changed);
+    pthread_cond_broadcast(&query->mounted->fs->changed);
 }
 
 void query_changed(struct query *query, uint64_t size) {
-    query->version = ++query->volume->fs->serial;
+    query->version = ++query->mounted->fs->serial;
     query->size = size;
     query->attributes.modified = fs_now();
-    results_forget(query);
+    results_forget(&query->results);
 }
 
 void query_set_fault(struct query *query, const struct error *error) {
@@ -81,64 +80,41 @@ void query_set_fault(struct query *query, const struct error *error) {
 }
 
 bool query_check_size(const struct query *query, uint64_t offset, uint64_t size, struct error *error) {
-    uint64_t most = query->volume->fs->settings.max_query;
+    uint64_t most = query->mounted->fs->settings.max_query;
     char text[SIZE_TEXT_SIZE];
     return (offset <= most && size <= most - offset) ||
            error_set(error, EFBIG, "it is larger than max_query=%s", format_size(most, text));
 }
 
-bool snapshot_take(struct snapshot *snapshot, struct query *query, struct error *error) {
+struct result *query_find_result(struct query *query, struct search_key key, bool retry) {
+    return results_find(&query->results, query->mounted->current, key, retry);
+}
+
+static bool take_snapshot(struct query *query, struct snapshot *snapshot, struct error *error) {
     int fault = query->attributes.fault;
     if (fault) {
         return error_set(error, fault, "the query was not written whole: %s",
                          query->fault_message ? query->fault_message : strerror(fault));
     }
-    *snapshot = (struct snapshot){.size = query->size, .file = -1, .generation = query->generation};
     if (query->spool) {
-        if (!cache_pin(spool_entry(query->spool))) {
-            return error_set(error, ESTALE, "the query has been dropped from the cache");
-        }
-        snapshot->spool = (struct spool_reader){.spool = spool_ref(query->spool), .left = query->size};
-    } else {
-        snapshot->file = openat(query->volume->directory, query->name, O_RDONLY | O_CLOEXEC);
-        if (snapshot->file < 0) {
-            return error_set(error, EIO, "cannot open the query in the state directory: %s", strerror(errno));
-        }
-        query->snapshots++;
+        return snapshot_of_spool(snapshot, query->spool, query->size, error);
     }
-    snapshot->query = query_ref(query);
+    if (!query->file_users && !(query->file_users = file_users_new())) {
+        return error_memory(error);
+    }
+    int file = openat(query->mounted->directory, query->name, O_RDONLY | O_CLOEXEC);
+    if (file < 0) {
+        return error_set(error, EIO, "cannot open the query in the state directory: %s", strerror(errno));
+    }
+    snapshot_of_file(snapshot, file, QUERY_FILE_HEADER_SIZE, query->size, query->file_users);
     return true;
 }
 
-static ssize_t read_snapshot(void *context, void *out, size_t size, struct error *error) {
-    struct snapshot *snapshot = context;
-    if (snapshot->spool.spool) {
-        return spool_read(&snapshot->spool, out, size, error);
+struct result *query_add_result(struct query *query, struct search_key key) {
+    struct result *result = search_new(query->mounted->fs, &query->results, query->mounted->current, key);
+    struct error error;
+    if (result && !take_snapshot(query, &result->snapshot, &error)) {
+        search_refuse(result, &error);
     }
-    size = min_u64(size, snapshot->size - snapshot->offset);
-    ssize_t got = read_fully_at(snapshot->file, out, size, QUERY_FILE_HEADER_SIZE + snapshot->offset);
-    if (got != (ssize_t)size) {
-        error_format(error, EIO, "cannot read the query in the state directory: %s",
-                     got < 0 ? strerror(errno) : "it is cut short");
-        return -1;
-    }
-    snapshot->offset += size;
-    return got;
-}
-
-struct source snapshot_source(struct snapshot *snapshot) {
-    return source_callback(NULL, read_snapshot, snapshot);
-}
-
-void snapshot_release(struct snapshot *snapshot) {
-    if (snapshot->spool.spool) {
-        cache_unpin(spool_entry(snapshot->spool.spool));
-        spool_unref(snapshot->spool.spool);
-        spool_reader_free(&snapshot->spool);
-    } else {
-        close(snapshot->file);
-        snapshot->query->snapshots -= snapshot->generation == snapshot->query->generation;
-    }
-    query_unref(snapshot->query);
-    snapshot->query = NULL;
+    return result;
 }

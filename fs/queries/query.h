@@ -4,16 +4,15 @@
  */
 #pragma once
 
+#include "fs/queries/mounted_index.h"
 #include "fs/queries/query_file.h"
-#include "fs/queries/volume.h"
-#include "store/cache/spool.h"
-#include "store/input/stream/source.h"
+#include "fs/results/result.h"
 
 struct query {
-    /** Its key in the volume's map, which holds a reference. NULL once it is removed. */
+    /** Its key in the index's map, which holds a reference. NULL once it is removed. */
     char *name;
     unsigned references;
-    struct volume *volume;
+    struct mounted_index *mounted;
     /** A number that no other query or version has had. */
     uint64_t version;
     uint64_t size;
@@ -32,9 +31,8 @@ struct query {
     int file;
     /** Bytes below `size` are being changed, so no snapshot can be taken. */
     bool overwriting;
-    /** How many snapshots read the present file, which changes with `generation`. */
-    unsigned snapshots;
-    uint64_t generation;
+    /** Shared with the snapshots that read the present file. May be NULL. */
+    struct file_users *file_users;
     /** The kernel's node for it, or NULL. */
     struct node *node;
 
@@ -46,8 +44,8 @@ struct query {
     bool continued;
 };
 
-/** Add an empty query to one of its volume's maps, which then holds the one reference. NULL for want of memory. */
-struct query *query_add(struct volume *volume, struct map *map, const char *name,
+/** Add an empty query to one of its index's maps, which then holds the one reference. NULL for want of memory. */
+struct query *query_add(struct mounted_index *mounted, struct map *map, const char *name,
                         const struct query_attributes *attributes);
 
 static inline struct query *query_ref(struct query *query) {
@@ -75,20 +73,11 @@ void query_set_fault(struct query *query, const struct error *error);
 /** EFBIG if a query may not reach offset + size. */
 bool query_check_size(const struct query *query, uint64_t offset, uint64_t size, struct error *error);
 
-/** The bytes of one version, whatever happens to the query meanwhile. */
-struct snapshot {
-    struct query *query;
-    uint64_t size;
-    int file;
-    uint64_t generation;
-    uint64_t offset;
-    struct spool_reader spool;
-};
+/** The usable result for the query and its index as they are now, or NULL. It takes no reference. */
+struct result *query_find_result(struct query *query, struct search_key key, bool retry);
 
-/** The query must have a name, and not be `overwriting`. It fails with the query's fault, if there is one. */
-bool snapshot_take(struct snapshot *snapshot, struct query *query, struct error *error);
-
-/** The snapshot's bytes, which are read without the lock. */
-struct source snapshot_source(struct snapshot *snapshot);
-
-void snapshot_release(struct snapshot *snapshot);
+/**
+ * Add a result for a query that has a name and is not `overwriting`, on its index. Call search_start
+ * before unlocking. Returns a reference, or NULL for want of memory.
+ */
+struct result *query_add_result(struct query *query, struct search_key key);

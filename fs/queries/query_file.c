@@ -89,8 +89,8 @@ static int copy_content(int to, int from, uint64_t size) {
     return fdatasync(to) == 0 ? 0 : errno;
 }
 
-int draft_make(struct draft *draft, int scratch, uint64_t serial, const struct query_attributes *attributes, int from,
-               uint64_t size) {
+int query_draft_make(struct query_draft *draft, int scratch, uint64_t serial, const struct query_attributes *attributes,
+                     int from, uint64_t size) {
     draft->scratch = scratch;
     snprintf(draft->name, sizeof draft->name, "draft-%" PRIu64, serial);
     draft->file = openat(scratch, draft->name, O_RDWR | O_CREAT | O_TRUNC | O_CLOEXEC, 0600);
@@ -106,7 +106,7 @@ int draft_make(struct draft *draft, int scratch, uint64_t serial, const struct q
     return code;
 }
 
-int draft_publish(const struct draft *draft, int directory, const char *name) {
+int query_draft_publish(const struct query_draft *draft, int directory, const char *name) {
     if (name && renameat(draft->scratch, draft->name, directory, name) == 0) {
         return 0;
     }

@@ -32,7 +32,7 @@ int query_file_load(int directory, const char *name, struct query_attributes *at
 int query_file_save(int file, const struct query_attributes *attributes);
 
 /** A file in the scratch directory that is to become a query. */
-struct draft {
+struct query_draft {
     int scratch;
     char name[32];
     /** Open for reading and writing. The caller closes it. */
@@ -40,8 +40,8 @@ struct draft {
 };
 
 /** Make a draft with the first `size` bytes of another query's content. `serial` keeps drafts apart. */
-int draft_make(struct draft *draft, int scratch, uint64_t serial, const struct query_attributes *attributes, int from,
-               uint64_t size);
+int query_draft_make(struct query_draft *draft, int scratch, uint64_t serial, const struct query_attributes *attributes,
+                     int from, uint64_t size);
 
 /** Give the draft its name, or with NULL none. Either way it leaves the scratch directory. */
-int draft_publish(const struct draft *draft, int directory, const char *name);
+int query_draft_publish(const struct query_draft *draft, int directory, const char *name);

@@ -1,7 +1,5 @@
 #include "fs/queries/unnamed.h"
 
-#include "fs/daemon/janitor.h"
-
 #include <errno.h>
 #include <inttypes.h>
 #include <stdio.h>
@@ -18,18 +16,18 @@ static const char *name_of(uint64_t serial, char name[NAME_SIZE]) {
     return name;
 }
 
-struct query *unnamed_find(struct volume *volume, const char *name) {
-    struct query *query = map_find(&volume->unnamed, name);
+struct query *unnamed_find(struct mounted_index *mounted, const char *name) {
+    struct query *query = map_find(&mounted->unnamed, name);
     return query && !cache_dropped(spool_entry(query->spool)) ? query : NULL;
 }
 
-int unnamed_of_caller(struct volume *volume, const struct call *call, struct query **query) {
+int unnamed_of_caller(struct mounted_index *mounted, const struct request *request, struct query **query) {
     uint64_t serial = 0;
-    fs_unlock(call->fs);
-    int code = callers_find(&volume->callers, call->uid, call->thread, &serial);
-    fs_lock(call->fs);
+    fs_unlock(request->fs);
+    int code = callers_find(&mounted->callers, request->uid, request->thread, &serial);
+    fs_lock(request->fs);
     char name[NAME_SIZE];
-    *query = serial ? unnamed_find(volume, name_of(serial, name)) : NULL;
+    *query = serial ? unnamed_find(mounted, name_of(serial, name)) : NULL;
     return serial && !*query ? ESTALE : code;
 }
 
@@ -51,7 +49,7 @@ static struct spool *copy_spool(struct fs *fs, struct spool *from, uint64_t size
 }
 
 /** What a new query starts with. */
-struct beginning {
+struct query_start {
     struct spool *spool;
     uint64_t size;
     struct error fault;
@@ -61,63 +59,63 @@ struct beginning {
  * The first `>>` after a finished query goes on in the same spool, of which that query keeps its prefix. So a loop of
  * appends takes linear time. Unlocks.
  */
-static int begin_from(struct query *last, struct beginning *beginning) {
-    struct fs *fs = last->volume->fs;
+static int begin_from(struct query *last, struct query_start *start) {
+    struct fs *fs = last->mounted->fs;
     if (!cache_pin(spool_entry(last->spool))) {
         return ESTALE;
     }
     struct spool *spool = spool_ref(last->spool);
-    beginning->size = last->size;
+    start->size = last->size;
     if (last->attributes.fault) {
-        error_format(&beginning->fault, last->attributes.fault, "%s", last->fault_message ? last->fault_message : "");
+        error_format(&start->fault, last->attributes.fault, "%s", last->fault_message ? last->fault_message : "");
     }
     if (last->users == 0 && !last->continued) {
         last->continued = true;
-        beginning->spool = spool;
+        start->spool = spool;
         return 0;
     }
     struct error error;
-    beginning->spool = copy_spool(fs, spool, beginning->size, &error);
+    start->spool = copy_spool(fs, spool, start->size, &error);
     release_spool(spool);
-    return beginning->spool ? 0 : error.code;
+    return start->spool ? 0 : error.code;
 }
 
-static int begin(struct volume *volume, const struct call *call, bool append, struct beginning *beginning) {
+static int begin(struct mounted_index *mounted, const struct request *request, bool append, struct query_start *start) {
     struct query *last = NULL;
-    int code = append ? unnamed_of_caller(volume, call, &last) : 0;
+    int code = append ? unnamed_of_caller(mounted, request, &last) : 0;
     if (code || last) {
-        return code ? code : begin_from(last, beginning);
+        return code ? code : begin_from(last, start);
     }
     struct error error;
-    beginning->spool = spool_new(call->fs->cache, &error);
-    return beginning->spool ? 0 : error.code;
+    start->spool = spool_new(request->fs->cache, &error);
+    return start->spool ? 0 : error.code;
 }
 
-int unnamed_open(struct volume *volume, const struct call *call, bool append, struct query **opened) {
-    struct beginning beginning = {0};
-    int code = begin(volume, call, append, &beginning);
+int unnamed_open(struct mounted_index *mounted, const struct request *request, bool append, struct query **opened) {
+    struct query_start start = {0};
+    int code = begin(mounted, request, append, &start);
     if (code) {
         return code;
     }
-    uint64_t serial = ++call->fs->serial;
+    uint64_t serial = ++request->fs->serial;
     char name[NAME_SIZE];
-    struct query_attributes attributes = {.uid = call->uid, .gid = call->gid, .mode = 0600, .modified = fs_now()};
-    struct query *query = query_add(volume, &volume->unnamed, name_of(serial, name), &attributes);
+    struct query_attributes attributes = {.uid = request->uid, .gid = request->gid, .mode = 0600, .modified = fs_now()};
+    struct query *query = query_add(mounted, &mounted->unnamed, name_of(serial, name), &attributes);
     if (!query) {
-        release_spool(beginning.spool);
+        release_spool(start.spool);
         return ENOMEM;
     }
     query->serial = serial;
-    query->spool = beginning.spool;
-    query->size = beginning.size;
+    query->spool = start.spool;
+    query->size = start.size;
     query->users = 1;
-    query_set_fault(query, beginning.fault.code ? &beginning.fault : NULL);
+    query_set_fault(query, start.fault.code ? &start.fault : NULL);
     *opened = query_ref(query);
-    janitor_note_litter(call->fs);
+    fs_note_garbage(request->fs);
 
-    fs_unlock(call->fs);
-    code = callers_note(&volume->callers, call->uid, call->thread, serial);
-    fs_lock(call->fs);
+    fs_unlock(request->fs);
+    code = callers_note(&mounted->callers, request->uid, request->thread, serial);
+    fs_lock(request->fs);
     if (code) {
         unnamed_close(query);
     }
@@ -125,7 +123,7 @@ int unnamed_open(struct volume *volume, const struct call *call, bool append, st
 }
 
 void unnamed_close(struct query *query) {
-    struct fs *fs = query->volume->fs;
+    struct fs *fs = query->mounted->fs;
     struct error error;
     fs_unlock(fs);
     bool flushed = spool_flush(query->spool, &error);
@@ -147,14 +145,14 @@ static bool extend(struct query *query, uint64_t offset, const void *bytes, size
         return false;
     }
     uint64_t gap = offset - query->size;
-    fs_unlock(query->volume->fs);
+    fs_unlock(query->mounted->fs);
     bool appended = spool_append(query->spool, NULL, gap, error) && spool_append(query->spool, bytes, size, error);
-    fs_lock(query->volume->fs);
+    fs_lock(query->mounted->fs);
     return appended;
 }
 
 static bool shrink(struct query *query, uint64_t size, struct error *error) {
-    struct spool *spool = copy_spool(query->volume->fs, query->spool, size, error);
+    struct spool *spool = copy_spool(query->mounted->fs, query->spool, size, error);
     if (spool) {
         release_spool(query->spool);
         query->spool = spool;
@@ -187,20 +185,20 @@ int unnamed_truncate(struct query *query, uint64_t size) {
     return change(query, size, NULL, 0);
 }
 
-void unnamed_sweep(struct volume *volume) {
-    struct fs *fs = volume->fs;
+void unnamed_sweep(struct mounted_index *mounted) {
+    struct fs *fs = mounted->fs;
     size_t count = 0;
     fs_unlock(fs);
-    uint64_t *reachable = callers_sweep(&volume->callers, &count);
+    uint64_t *reachable = callers_sweep(&mounted->callers, &count);
     fs_lock(fs);
-    void **queries = reachable ? map_items(&volume->unnamed) : NULL;
+    void **queries = reachable ? map_items(&mounted->unnamed) : NULL;
     /* Newest first. Those noted since the list was made are among the newest, and so are safe. */
     size_t superseded = 0;
-    for (size_t i = queries ? volume->unnamed.count : 0; i-- > 0;) {
+    for (size_t i = queries ? mounted->unnamed.count : 0; i-- > 0;) {
         struct query *query = queries[i];
         bool wanted = query->users || bsearch(&query->serial, reachable, count, sizeof *reachable, map_compare_numbers);
         if (cache_dropped(spool_entry(query->spool)) || (!wanted && ++superseded > SUPERSEDED_KEPT)) {
-            query_remove(query, &volume->unnamed);
+            query_remove(query, &mounted->unnamed);
         }
     }
     free(queries);

@@ -9,13 +9,13 @@ enum {
 };
 
 /** The query of this name, unless it has been dropped. */
-struct query *unnamed_find(struct volume *volume, const char *name);
+struct query *unnamed_find(struct mounted_index *mounted, const char *name);
 
 /** Set *query to the caller's, or to NULL if it has none. ESTALE if that has been dropped. Unlocks. */
-int unnamed_of_caller(struct volume *volume, const struct call *call, struct query **query);
+int unnamed_of_caller(struct mounted_index *mounted, const struct request *request, struct query **query);
 
 /** Start the caller's next query, empty or as a copy of its last, and keep it until unnamed_close. Unlocks. */
-int unnamed_open(struct volume *volume, const struct call *call, bool append, struct query **query);
+int unnamed_open(struct mounted_index *mounted, const struct request *request, bool append, struct query **query);
 
 /** Unlocks. */
 void unnamed_close(struct query *query);
@@ -29,4 +29,4 @@ int unnamed_write(struct query *query, uint64_t offset, const void *bytes, size_
 int unnamed_truncate(struct query *query, uint64_t size);
 
 /** Remove the queries that have been dropped, and all but the newest of those that no link leads to. Unlocks. */
-void unnamed_sweep(struct volume *volume);
+void unnamed_sweep(struct mounted_index *mounted);

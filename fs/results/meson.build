@@ -1,1 +1,1 @@
-fs_sources += files('index_version.c', 'record_paths.c', 'rendering.c', 'result.c', 'view_reader.c')
+fs_sources += files('result.c', 'result_view.c', 'search.c', 'snapshot.c', 'view_reader.c')

@@ -1,12 +1,13 @@
 /*
  * One search: of one version of a query, on one index version, with one set of options. Its blocks are kept in the
- * cache, and serve every view that needs that search. It runs once; if it fails or is dropped, another result takes its
- * place.
+ * cache, and serve every view that needs that search. It runs once (fs/results/search.h); if it fails or is dropped,
+ * another result takes its place.
  */
 #pragma once
 
-#include "fs/queries/query.h"
-#include "store/views/view.h"
+#include "fs/indexes/index_version.h"
+#include "fs/results/result_view.h"
+#include "fs/results/snapshot.h"
 
 struct search_key {
     enum engine_id engine;
@@ -25,19 +26,20 @@ struct result {
     unsigned references;
     struct result *next;
     struct search_key key;
-    uint64_t index_version_serial;
+    uint64_t index_serial;
     struct task search;
-    /** A list (fs/results/rendering.h). */
-    struct rendering *renderings;
-    /** Chunk i is block i, packed, or with a key.view, a part of its bytes. NULL once the search has failed. */
+    /** A list. */
+    struct result_view *views;
+    /** Chunk i is block i, packed, or with a key.view, a part of its bytes. NULL until the search runs, and if it
+     * fails. */
     struct cache_entry *entry;
 
     /* While the search runs. */
     struct snapshot snapshot;
     struct index_version *index_version;
     /** A view that is counted along the way, on all the search's threads, which spares it a pass. May be NULL. */
-    struct rendering *rider;
-    struct view_state rider_state;
+    struct result_view *first_view;
+    struct view_state first_view_state;
     const char *phase;
     uint64_t bytes_done;
 
@@ -53,18 +55,6 @@ struct result {
  */
 bool result_usable(struct result *result, bool retry);
 
-/** The usable result for the query and its volume's index version as they are now, or NULL. It takes no reference. */
-struct result *result_find(struct query *query, struct search_key key, bool retry);
-
-/**
- * Add a result for a query that has a name and is not `overwriting`, on its volume's index version. Call result_start
- * before unlocking. Returns a reference, or NULL for want of memory.
- */
-struct result *result_new(struct query *query, struct search_key key);
-
-/** Start the search if it is new. `rider` and `call`, whose thread does a tiny search itself, may be NULL. Unlocks. */
-void result_start(struct result *result, struct rendering *rider, const struct call *call);
-
 static inline struct result *result_ref(struct result *result) {
     result->references++;
     return result;
@@ -73,8 +63,24 @@ static inline struct result *result_ref(struct result *result) {
 /** Takes NULL. */
 void result_unref(struct result *result);
 
-/** Empty the query's list. Searches go on only for those who are waiting. */
-void results_forget(struct query *query);
+/** The list's usable result on this index version, which may be NULL; or NULL. It takes no reference. */
+struct result *results_find(struct result **list, const struct index_version *index_version, struct search_key key,
+                            bool retry);
+
+/** Empty a list. Searches go on only for those who are waiting. */
+void results_forget(struct result **list);
+
+/** Find or add a view. NULL for want of memory. */
+struct result_view *result_find_view(struct result *result, enum view_id view, const struct view_options *options);
+
+/** One of its views as store/views knows it. */
+struct view result_bind_view(const struct result *result, const struct result_view *counted,
+                             const struct index_version *index_version);
+
+/** Count a view, unless that is done. The result must be finished and pinned, and come from `index_version`. Unlocks.
+ */
+int result_count(struct result *result, struct result_view *counted, struct index_version *index_version,
+                 const struct request *request);
 
 /** Append the text of `status`. */
 bool result_describe(const struct result *result, struct buffer *out, struct error *error);

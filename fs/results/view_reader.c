@@ -25,11 +25,12 @@ struct view_window {
     bool printing;
     uint64_t offset;
     struct buffer bytes;
-    struct unpacker unpacker;
+    struct unpacked_block unpacked;
 };
 
 struct view_reader {
-    const struct rendering *rendering;
+    struct result *result;
+    const struct result_view *counted;
     struct index_version *index_version;
     struct view view;
 
@@ -42,40 +43,42 @@ struct view_reader {
     uint64_t run;
 };
 
-struct view_reader *view_reader_new(const struct rendering *rendering, struct index_version *index_version) {
+struct view_reader *view_reader_new(struct result *result, const struct result_view *counted,
+                                    struct index_version *index_version) {
     struct view_reader *reader = malloc(sizeof *reader);
     if (reader) {
         *reader = (struct view_reader){
-            .rendering = rendering,
+            .result = result,
+            .counted = counted,
             .index_version = index_version_ref(index_version),
-            .view = rendering_view(rendering, index_version),
+            .view = result_bind_view(result, counted, index_version),
         };
         pthread_mutex_init(&reader->lock, NULL);
         pthread_cond_init(&reader->printed, NULL);
-        cache_pin(result_ref(rendering->result)->entry);
+        cache_pin(result_ref(result)->entry);
     }
     return reader;
 }
 
 void view_reader_free(struct view_reader *reader) {
-    cache_unpin(reader->rendering->result->entry);
-    result_unref(reader->rendering->result);
+    cache_unpin(reader->result->entry);
+    result_unref(reader->result);
     index_version_unref(reader->index_version);
     pthread_cond_destroy(&reader->printed);
     pthread_mutex_destroy(&reader->lock);
     for (struct view_window *window = reader->windows; window < reader->windows + WINDOWS; window++) {
-        unpacker_free(&window->unpacker);
+        unpacked_block_free(&window->unpacked);
         buffer_free(&window->bytes);
     }
     free(reader);
 }
 
 /** The block that holds a byte: the last that starts at or before it. */
-static size_t block_at(const struct rendering *rendering, uint64_t offset) {
+static size_t block_at(const struct result_view *counted, uint64_t offset) {
     size_t low = 0;
-    for (size_t high = rendering->count; high - low > 1;) {
+    for (size_t high = counted->count; high - low > 1;) {
         size_t middle = low + (high - low) / 2;
-        if (rendering->checkpoints[middle].offset <= offset) {
+        if (counted->checkpoints[middle].offset <= offset) {
             low = middle;
         } else {
             high = middle;
@@ -84,7 +87,7 @@ static size_t block_at(const struct rendering *rendering, uint64_t offset) {
     return low;
 }
 
-struct printing {
+struct window_fill {
     struct view_window *window;
     uint64_t wanted;
     bool stopped;
@@ -92,7 +95,7 @@ struct printing {
 
 /** Once the window is full, stop if it has the byte that is wanted, or else start it again. */
 static bool drain(void *context, struct buffer *bytes, struct error *error) {
-    struct printing *printing = context;
+    struct window_fill *printing = context;
     if (bytes->size < WINDOW_SIZE) {
         return true;
     }
@@ -106,17 +109,17 @@ static bool drain(void *context, struct buffer *bytes, struct error *error) {
 }
 
 static bool print(const struct view_reader *reader, struct view_window *window, uint64_t offset, struct error *error) {
-    const struct rendering *rendering = reader->rendering;
-    const struct checkpoint *checkpoint = &rendering->checkpoints[window->block];
+    const struct result_view *counted = reader->counted;
+    const struct view_checkpoint *checkpoint = &counted->checkpoints[window->block];
     window->offset = checkpoint->offset;
-    if (view_types[rendering->view].pass) {
-        return cache_get(rendering->result->entry, checkpoint->chunk, &window->bytes, error);
+    if (view_types[counted->id].pass) {
+        return cache_get(counted->entry, checkpoint->chunk, &window->bytes, error);
     }
     window->bytes.size = 0;
-    struct printing printing = {.window = window, .wanted = offset};
+    struct window_fill printing = {.window = window, .wanted = offset};
     struct view_output output = {.buffer = &window->bytes, .drain = drain, .context = &printing};
-    return unpacker_load(&window->unpacker, rendering->result, window->block, error) &&
-           (view_print(&reader->view, &checkpoint->state, &window->unpacker.storage.block, &output, error) ||
+    return unpacked_block_load(&window->unpacked, counted->entry, window->block, error) &&
+           (view_print(&reader->view, &checkpoint->state, &window->unpacked.storage.block, &output, error) ||
             printing.stopped);
 }
 
@@ -126,7 +129,7 @@ static bool holds(const struct view_window *window, uint64_t offset) {
 
 /** The window that has this byte, or is printing its block; or NULL. */
 static struct view_window *find(struct view_reader *reader, uint64_t offset) {
-    size_t block = block_at(reader->rendering, offset);
+    size_t block = block_at(reader->counted, offset);
     for (struct view_window *window = reader->windows; window < reader->windows + WINDOWS; window++) {
         if (window->used && window->block == block && (window->printing || holds(window, offset))) {
             window->used = ++reader->clock;
@@ -149,7 +152,7 @@ static struct view_window *least_used(struct view_reader *reader) {
 
 /** It lets go of the reader's lock meanwhile. */
 static bool fill(struct view_reader *reader, struct view_window *window, uint64_t offset, struct error *error) {
-    window->block = block_at(reader->rendering, offset);
+    window->block = block_at(reader->counted, offset);
     window->used = ++reader->clock;
     window->printing = true;
     pthread_mutex_unlock(&reader->lock);
@@ -193,13 +196,13 @@ bool view_reader_read(struct view_reader *reader, uint64_t offset, size_t size, 
 }
 
 void view_reader_print_ahead(struct view_reader *reader) {
-    const struct rendering *rendering = reader->rendering;
+    const struct result_view *counted = reader->counted;
     pthread_mutex_lock(&reader->lock);
     uint64_t offset = reader->position;
     for (int ahead = 0; ahead < BLOCKS_AHEAD && reader->run > NEARBY; ahead++) {
-        size_t next = block_at(rendering, offset) + 1;
-        offset = next < rendering->count ? rendering->checkpoints[next].offset : rendering->size;
-        struct view_window *window = offset < rendering->size && !find(reader, offset) ? least_used(reader) : NULL;
+        size_t next = block_at(counted, offset) + 1;
+        offset = next < counted->count ? counted->checkpoints[next].offset : counted->size;
+        struct view_window *window = offset < counted->size && !find(reader, offset) ? least_used(reader) : NULL;
         if (window) {
             /* The read that wants these bytes will meet any failure itself. */
             struct error ignored;

@@ -1,12 +1,13 @@
 /* Reads a view at any offset, keeping what it printed last. Reads need no lock of the mount's, and may overlap. */
 #pragma once
 
-#include "fs/results/rendering.h"
+#include "fs/results/result.h"
 
 struct view_reader;
 
 /** Keep the result, which is pinned now, and the index version until view_reader_free. NULL for want of memory. */
-struct view_reader *view_reader_new(const struct rendering *rendering, struct index_version *index_version);
+struct view_reader *view_reader_new(struct result *result, const struct result_view *counted,
+                                    struct index_version *index_version);
 
 void view_reader_free(struct view_reader *reader);
 

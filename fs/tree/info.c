@@ -1,5 +1,4 @@
-/* The small files that are made whole when they are looked up: README, info, info.json and those in meta/. */
-#include "fs/tree/tree.h"
+#include "fs/tree/info.h"
 
 #include <errno.h>
 #include <string.h>
@@ -51,8 +50,8 @@ static int text_child(struct node *directory, const char *name, const struct nod
     buffer_free(&(*child)->text);
     (*child)->text = *text;
     (*child)->size = text->size;
-    if (directory->volume) {
-        (*child)->modified = directory->volume->index_version->modified;
+    if (directory->mounted) {
+        (*child)->modified = directory->mounted->current->modified;
     }
     return 0;
 }
@@ -62,8 +61,8 @@ static int give_up(struct buffer *text, const struct error *error) {
     return error->code;
 }
 
-static int open_text(const struct call *call, struct handle *handle) {
-    (void)call;
+static int open_text(const struct request *request, struct handle *handle) {
+    (void)request;
     struct error error;
     handle->constant = true;
     return buffer_append(&handle->text, handle->node->text.data, handle->node->text.size, &error) ? 0 : error.code;
@@ -81,35 +80,35 @@ int readme_lookup(struct node *directory, const char *name, struct node **child)
 int info_json_lookup(struct node *directory, const char *name, struct node **child) {
     struct buffer text = {0};
     struct error error;
-    return index_info_json(directory->volume->index_version->info, &text, &error)
+    return index_info_json(directory->mounted->current->info, &text, &error)
                ? text_child(directory, name, &text_type, &text, child)
                : give_up(&text, &error);
 }
 
-static bool describe(const struct index_version *index_version, struct buffer *text, struct error *error) {
-    const char *trouble = index_version_trouble(index_version);
-    return (!trouble || buffer_printf(text, error, "error %s\n", trouble)) &&
-           (!index_version->info || index_info_text(index_version->info, text, error));
+static bool describe(const struct index_version *version, struct buffer *text, struct error *error) {
+    const char *cause = index_version_error(version);
+    return (!cause || buffer_printf(text, error, "error %s\n", cause)) &&
+           (!version->info || index_info_text(version->info, text, error));
 }
 
-static int open_info(const struct call *call, struct handle *handle) {
-    if (!handle->node->volume->index_version) {
+static int open_info(const struct request *request, struct handle *handle) {
+    if (!handle->node->mounted->current) {
         return ESTALE;
     }
-    struct index_version *index_version = index_version_ref(handle->node->volume->index_version);
+    struct index_version *version = index_version_ref(handle->node->mounted->current);
     struct error error;
     int code = 0;
-    if (index_version->info && index_version->info->bytes <= CHECKED_BY_INFO &&
-        !index_version_load(index_version, index_version->engine, (struct patience){.call = call}, &error) &&
+    if (version->info && version->info->bytes <= CHECKED_BY_INFO &&
+        !index_version_load(version, version->engine, (struct wait_limit){.request = request}, &error) &&
         error.code == EINTR) {
         code = EINTR;
-    } else if (!describe(index_version, &handle->text, &error)) {
+    } else if (!describe(version, &handle->text, &error)) {
         code = error.code;
     } else if (!has_text(handle->node, &handle->text)) {
         /* The kernel looks the name up again, and gets a node that tells of the damage. */
         code = ESTALE;
     }
-    index_version_unref(index_version);
+    index_version_unref(version);
     return code;
 }
 
@@ -118,21 +117,21 @@ static const struct node_type info_type = {.mode = S_IFREG | 0444, .open = open_
 int info_lookup(struct node *directory, const char *name, struct node **child) {
     struct buffer text = {0};
     struct error error;
-    return describe(directory->volume->index_version, &text, &error)
-               ? text_child(directory, name, &info_type, &text, child)
-               : give_up(&text, &error);
+    return describe(directory->mounted->current, &text, &error) ? text_child(directory, name, &info_type, &text, child)
+                                                                : give_up(&text, &error);
 }
 
-static int present_info(struct volume *volume, const struct index_info **info) {
-    int code = volume_refresh(volume);
-    *info = code ? NULL : volume->index_version->info;
+static int present_info(struct mounted_index *mounted, const struct index_info **info) {
+    int code = mounted_index_refresh(mounted);
+    *info = code ? NULL : mounted->current->info;
     return *info ? 0 : code ? code : ENOENT;
 }
 
-static int lookup_in_meta(const struct call *call, struct node *directory, const char *name, struct node **child) {
-    (void)call;
+static int lookup_in_meta(const struct request *request, struct node *directory, const char *name,
+                          struct node **child) {
+    (void)request;
     const struct index_info *info;
-    int code = present_info(directory->volume, &info);
+    int code = present_info(directory->mounted, &info);
     if (code) {
         return code;
     }
@@ -142,10 +141,10 @@ static int lookup_in_meta(const struct call *call, struct node *directory, const
                                                        : give_up(&text, &error);
 }
 
-static int list_meta(const struct call *call, struct node *directory, struct listing *listing) {
-    (void)call;
+static int list_meta(const struct request *request, struct node *directory, struct listing *listing) {
+    (void)request;
     const struct index_info *info;
-    int code = present_info(directory->volume, &info);
+    int code = present_info(directory->mounted, &info);
     for (size_t key = 0; code == 0 && index_info_key(info, key); key++) {
         listing_add(listing, index_info_key(info, key), S_IFREG);
     }

@@ -1,5 +1,4 @@
-/* queries/ and its files. The kernel checks their permissions. */
-#include "fs/tree/tree.h"
+#include "fs/tree/named.h"
 
 #include "fs/queries/named.h"
 #include "store/system/files.h"
@@ -11,9 +10,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-static int stat_file(const struct call *call, struct node *node, bool thorough, struct attributes *attributes) {
-    (void)call;
-    (void)thorough;
+static int stat_file(const struct request *request, struct node *node, bool may_wait,
+                     struct node_attributes *attributes) {
+    (void)request;
+    (void)may_wait;
     const struct query *query = node->query;
     struct stat *stat = &attributes->stat;
     stat->st_mode = S_IFREG | query->attributes.mode;
@@ -56,8 +56,8 @@ static int change_file(struct node *node, struct handle *handle, const struct st
     return code;
 }
 
-static int open_file(const struct call *call, struct handle *handle) {
-    (void)call;
+static int open_file(const struct request *request, struct handle *handle) {
+    (void)request;
     struct query *query = handle->node->query;
     int code = named_open(query);
     if (code == 0 && (handle->flags & O_TRUNC) && (code = named_truncate(query, 0)) != 0) {
@@ -83,7 +83,7 @@ static int write_file(struct handle *handle, uint64_t offset, const void *bytes,
 }
 
 static int sync_node(struct node *node) {
-    return named_sync(node->volume, node->query);
+    return named_sync(node->mounted, node->query);
 }
 
 static void close_file(struct handle *handle) {
@@ -118,19 +118,19 @@ static int find(struct node *directory, const char *name, struct query **query) 
     if (directory->type != &queries_type) {
         return EACCES;
     }
-    int code = strlen(name) > NAME_MAX ? ENAMETOOLONG : named_load(directory->volume);
-    *query = code ? NULL : map_find(&directory->volume->named, name);
+    int code = strlen(name) > NAME_MAX ? ENAMETOOLONG : named_load(directory->mounted);
+    *query = code ? NULL : map_find(&directory->mounted->named, name);
     return code ? code : *query ? 0 : ENOENT;
 }
 
-static int lookup_query(const struct call *call, struct node *directory, const char *name, struct node **child) {
-    (void)call;
+static int lookup_query(const struct request *request, struct node *directory, const char *name, struct node **child) {
+    (void)request;
     struct query *query;
     int code = find(directory, name, &query);
     return code ? code : node_of(directory, query, child);
 }
 
-int queries_create(const struct call *call, struct node *directory, const char *name, mode_t mode,
+int queries_create(const struct request *request, struct node *directory, const char *name, mode_t mode,
                    struct node **child) {
     struct query *query;
     int code = find(directory, name, &query);
@@ -138,8 +138,8 @@ int queries_create(const struct call *call, struct node *directory, const char *
         return code ? code : EEXIST;
     }
     struct query_attributes attributes = {
-        .uid = call->uid, .gid = call->gid, .mode = mode & ACCESSPERMS, .modified = fs_now()};
-    code = named_create(directory->volume, name, &attributes, &query);
+        .uid = request->uid, .gid = request->gid, .mode = mode & ACCESSPERMS, .modified = fs_now()};
+    code = named_create(directory->mounted, name, &attributes, &query);
     return code ? code : node_of(directory, query, child);
 }
 
@@ -152,21 +152,21 @@ int queries_unlink(struct node *directory, const char *name) {
 int queries_rename(struct node *from, const char *name, struct node *to, const char *new_name, unsigned flags) {
     struct query *query;
     int code = to->type == &queries_type ? find(from, name, &query) : EACCES;
-    if (code || from->volume != to->volume) {
+    if (code || from->mounted != to->mounted) {
         return code ? code : EXDEV;
     }
     if (flags & ~RENAME_NOREPLACE) {
         return EINVAL;
     }
-    return flags && map_find(&to->volume->named, new_name) ? EEXIST : named_rename(query, new_name);
+    return flags && map_find(&to->mounted->named, new_name) ? EEXIST : named_rename(query, new_name);
 }
 
-int queries_list_as(struct volume *volume, mode_t kind, struct listing *listing) {
-    int code = named_load(volume);
+int queries_list_as(struct mounted_index *mounted, mode_t kind, struct listing *listing) {
+    int code = named_load(mounted);
     if (code) {
         return code;
     }
-    void **queries = map_items(&volume->named);
+    void **queries = map_items(&mounted->named);
     if (!queries) {
         return ENOMEM;
     }
@@ -177,24 +177,26 @@ int queries_list_as(struct volume *volume, mode_t kind, struct listing *listing)
     return 0;
 }
 
-static int list_queries(const struct call *call, struct node *directory, struct listing *listing) {
-    (void)call;
-    return queries_list_as(directory->volume, S_IFREG, listing);
+static int list_queries(const struct request *request, struct node *directory, struct listing *listing) {
+    (void)request;
+    return queries_list_as(directory->mounted, S_IFREG, listing);
 }
 
-int queries_stat_times(const struct call *call, struct node *node, bool thorough, struct attributes *attributes) {
-    (void)call;
-    (void)thorough;
-    attributes->stat.st_mtim = node->volume->named_modified;
+int queries_stat_times(const struct request *request, struct node *node, bool may_wait,
+                       struct node_attributes *attributes) {
+    (void)request;
+    (void)may_wait;
+    attributes->stat.st_mtim = node->mounted->named_modified;
     attributes->seconds = 0;
     return 0;
 }
 
-static int stat_queries(const struct call *call, struct node *node, bool thorough, struct attributes *attributes) {
-    if (call->fs->settings.allow_other) {
+static int stat_queries(const struct request *request, struct node *node, bool may_wait,
+                        struct node_attributes *attributes) {
+    if (request->fs->settings.allow_other) {
         attributes->stat.st_mode |= S_ISVTX | ACCESSPERMS;
     }
-    return queries_stat_times(call, node, thorough, attributes);
+    return queries_stat_times(request, node, may_wait, attributes);
 }
 
 /** `rsync -a DIR/ queries/` sets the directory's mode and times, and would fail if it could not. */

@@ -27,9 +27,9 @@ struct node *node_new(struct fs *fs, struct node *parent, const struct node_type
         .type = type,
         .fs = fs,
         .parent = parent,
-        .volume = parent ? parent->volume : NULL,
+        .mounted = parent ? parent->mounted : NULL,
         .options = parent ? parent->options : (struct view_options){0},
-        .modified = fs->mounted,
+        .modified = fs->mount_time,
     };
     if (!map_insert(&fs->nodes, &node->id)) {
         free(node);
@@ -105,21 +105,21 @@ void nodes_sweep(struct fs *fs, bool all) {
     free(keys);
 }
 
-int node_stat(const struct call *call, struct node *node, bool thorough, struct attributes *attributes) {
+int node_stat(const struct request *request, struct node *node, bool may_wait, struct node_attributes *attributes) {
     struct stat *stat = &attributes->stat;
     /* A directory with one link tells find to assume nothing about its subdirectories. */
     *stat = (struct stat){
         .st_ino = node->id,
         .st_mode = node->type->mode,
         .st_nlink = 1,
-        .st_uid = call->fs->uid,
-        .st_gid = call->fs->gid,
+        .st_uid = request->fs->uid,
+        .st_gid = request->fs->gid,
         .st_size = (off_t)node->size,
         .st_blksize = PREFERRED_BLOCK,
         .st_mtim = node->modified,
     };
     attributes->seconds = FOR_EVER;
-    int code = node->type->stat ? node->type->stat(call, node, thorough, attributes) : 0;
+    int code = node->type->stat ? node->type->stat(request, node, may_wait, attributes) : 0;
     stat->st_atim = stat->st_ctim = stat->st_mtim;
     stat->st_blocks = (stat->st_size + S_BLKSIZE - 1) / S_BLKSIZE;
     return code;
@@ -129,7 +129,7 @@ int node_stat(const struct call *call, struct node *node, bool thorough, struct 
  * The kernel asks again before it opens the file, but disregards the answer if another lookup has come in between. A
  * size that is too large is then mended by the first short read, whereas with 0, splice would not read at all.
  */
-void attributes_set_size_unknown(struct attributes *attributes) {
+void attributes_set_size_unknown(struct node_attributes *attributes) {
     attributes->stat.st_size = (off_t)1 << 50;
     attributes->seconds = 0;
 }
@@ -137,13 +137,13 @@ void attributes_set_size_unknown(struct attributes *attributes) {
 void listing_add(struct listing *listing, const char *name, mode_t mode) {
     struct buffer *entries = listing->entries;
     struct stat stat = {.st_ino = UNKNOWN_INODE, .st_mode = mode};
-    size_t size = fuse_add_direntry(listing->request, NULL, 0, name, NULL, 0);
+    size_t size = fuse_add_direntry(listing->fuse, NULL, 0, name, NULL, 0);
     struct error error;
     if (!buffer_reserve(entries, size, &error)) {
         listing->code = ENOMEM;
         return;
     }
-    fuse_add_direntry(listing->request, (char *)entries->data + entries->size, size, name, &stat,
+    fuse_add_direntry(listing->fuse, (char *)entries->data + entries->size, size, name, &stat,
                       (off_t)(entries->size + size));
     entries->size += size;
 }

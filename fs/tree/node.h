@@ -1,5 +1,6 @@
 /*
- * The files and directories that the kernel has looked up. What a node does is in its type (fs/tree/tree.h).
+ * The files and directories that the kernel has looked up. What a node does is in its type, which the other
+ * files here define.
  *
  * Ids are never used again, so a node whose subject is gone can be discarded without waiting for the kernel to forget
  * it, which it does only when short of memory. A later request for that id gets ESTALE, and the kernel walks the path
@@ -7,6 +8,7 @@
  */
 #pragma once
 
+#include "fs/queries/query.h"
 #include "fs/results/view_reader.h"
 
 #include <sys/stat.h>
@@ -17,7 +19,7 @@
 struct node;
 struct listing;
 
-struct attributes {
+struct node_attributes {
     struct stat stat;
     /** How long the kernel may keep them. */
     double seconds;
@@ -49,16 +51,16 @@ struct node_type {
     bool permanent;
 
     /** Set *child from node_child or node_new, and do not unlock afterwards. */
-    int (*lookup)(const struct call *call, struct node *directory, const char *name, struct node **child);
-    int (*list)(const struct call *call, struct node *directory, struct listing *listing);
-    /** Correct the defaults. Only a `thorough` call may wait for work, since lookups must not. */
-    int (*stat)(const struct call *call, struct node *node, bool thorough, struct attributes *attributes);
+    int (*lookup)(const struct request *request, struct node *directory, const char *name, struct node **child);
+    int (*list)(const struct request *request, struct node *directory, struct listing *listing);
+    /** Correct the defaults. Only a stat that `may_wait` starts work, and lookups may not. */
+    int (*stat)(const struct request *request, struct node *node, bool may_wait, struct node_attributes *attributes);
     /** `handle` may be NULL. `which` is a mask of FUSE_SET_ATTR_*. */
     int (*change)(struct node *node, struct handle *handle, const struct stat *wanted, int which);
-    int (*readlink)(const struct call *call, struct node *node, struct buffer *target);
+    int (*readlink)(const struct request *request, struct node *node, struct buffer *target);
 
     /** Without `write`, a file opens only for reading. */
-    int (*open)(const struct call *call, struct handle *handle);
+    int (*open)(const struct request *request, struct handle *handle);
     /** Lower *size at the end of the file. */
     int (*read)(struct handle *handle, uint64_t offset, size_t *size, uint8_t *out);
     /** Called once a read has been answered. */
@@ -86,7 +88,7 @@ struct node {
     bool discarded;
 
     /* These pass from parent to child. */
-    struct volume *volume;
+    struct mounted_index *mounted;
     struct view_options options;
 
     /* The rest is for types to use as they need. */
@@ -100,9 +102,9 @@ struct node {
     uint64_t status_inode;
     struct query *query;
     struct result *result;
-    /** The version of the query and the index version that a file shows, for ever; or 0 until that is settled. */
-    uint64_t version;
-    uint64_t index_version_serial;
+    /** The versions of the query and the index that a file shows, for ever; or 0 until that is settled. */
+    uint64_t query_version;
+    uint64_t index_serial;
     bool sized;
     uint64_t size;
     struct timespec modified;
@@ -135,14 +137,14 @@ void node_unref(struct node *node);
 /** Discard the nodes that are gone, or with `all`, every node. */
 void nodes_sweep(struct fs *fs, bool all);
 
-int node_stat(const struct call *call, struct node *node, bool thorough, struct attributes *attributes);
+int node_stat(const struct request *request, struct node *node, bool may_wait, struct node_attributes *attributes);
 
 /** For a lookup to give as the size of a file that it must not wait for. */
-void attributes_set_size_unknown(struct attributes *attributes);
+void attributes_set_size_unknown(struct node_attributes *attributes);
 
 /** A directory's entries, as the kernel takes them. */
 struct listing {
-    fuse_req_t request;
+    fuse_req_t fuse;
     struct buffer *entries;
     /** ENOMEM once an entry has been lost. */
     int code;

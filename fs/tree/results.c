@@ -1,37 +1,14 @@
-/*
- * results/, its hidden twin for unnamed queries, and the directories of views below them. These stand for a name and
- * not for a query, so a shell that is in results/NAME sees the new results when an editor replaces queries/NAME.
- */
-#include "fs/tree/tree.h"
+#include "fs/tree/results.h"
 
 #include "fs/queries/named.h"
-#include "fs/queries/unnamed.h"
+#include "fs/tree/named.h"
+#include "fs/tree/result_nodes.h"
+#include "fs/tree/views.h"
 
 #include <errno.h>
 #include <limits.h>
 #include <stdio.h>
 #include <string.h>
-
-static struct query *find_query(struct volume *volume, bool named, const char *name) {
-    return named ? map_find(&volume->named, name) : unnamed_find(volume, name);
-}
-
-struct query *results_query(const struct node *node) {
-    const struct node *directory = node->query_name ? node : node->parent;
-    return find_query(node->volume, directory->named, directory->query_name);
-}
-
-void results_set_access(const struct query *query, struct attributes *attributes) {
-    struct stat *stat = &attributes->stat;
-    mode_t readers = query->attributes.mode & 0444;
-    stat->st_mode = S_ISDIR(stat->st_mode) ? S_IFDIR | readers | readers >> 2 : S_IFREG | readers;
-    stat->st_uid = query->attributes.uid;
-    stat->st_gid = query->attributes.gid;
-    /* A named query's owner and mode can change. */
-    if (!query->spool) {
-        attributes->seconds = 0;
-    }
-}
 
 static const struct node_type view_directory_type;
 
@@ -55,7 +32,7 @@ static const char *name_within(const struct node *directory, enum view_id view) 
         return NULL;
     }
     /* An index that cannot be described has every view, and reading one tells why it fails. */
-    const struct index_info *info = directory->volume->index_version->info;
+    const struct index_info *info = directory->mounted->current->info;
     struct view_options options = directory->options;
     struct error ignored;
     return !info || view_resolve(view, info, &options, &ignored) ? name + directory->prefix_size : NULL;
@@ -72,17 +49,17 @@ static int subdirectory(struct node *directory, const char *name, const struct v
     return code;
 }
 
-static int lookup_in_views(const struct call *call, struct node *directory, const char *name, struct node **child) {
-    (void)call;
-    int code = volume_refresh(directory->volume);
+static int lookup_in_views(const struct request *request, struct node *directory, const char *name,
+                           struct node **child) {
+    (void)request;
+    int code = mounted_index_refresh(directory->mounted);
     if (code) {
         return code;
     }
     struct view_options options = directory->options;
     struct error ignored;
     bool is_option = view_options_apply(&options, name, &ignored);
-    if (!results_query(directory) ||
-        index_version_lacks(directory->volume->index_version, view_options_engine(&options))) {
+    if (!results_query(directory) || index_version_lacks(directory->mounted->current, view_options_engine(&options))) {
         return ENOENT;
     }
     if (is_option) {
@@ -103,9 +80,9 @@ static int lookup_in_views(const struct call *call, struct node *directory, cons
 }
 
 /** The views of one subdirectory are neighbours in their table. `status` comes last, so that tar finds it settled. */
-static int list_views(const struct call *call, struct node *directory, struct listing *listing) {
-    (void)call;
-    if (!results_query(directory) || !directory->volume->index_version) {
+static int list_views(const struct request *request, struct node *directory, struct listing *listing) {
+    (void)request;
+    if (!results_query(directory) || !directory->mounted->current) {
         return ENOENT;
     }
     char last[NAME_MAX + 1] = "";
@@ -123,9 +100,10 @@ static int list_views(const struct call *call, struct node *directory, struct li
     return 0;
 }
 
-static int stat_views(const struct call *call, struct node *directory, bool thorough, struct attributes *attributes) {
-    (void)call;
-    (void)thorough;
+static int stat_views(const struct request *request, struct node *directory, bool may_wait,
+                      struct node_attributes *attributes) {
+    (void)request;
+    (void)may_wait;
     const struct query *query = results_query(directory);
     if (!query) {
         return ENOENT;
@@ -147,19 +125,19 @@ static const struct node_type view_directory_type = {
     .gone = views_gone,
 };
 
-static int lookup_result(const struct call *call, struct node *directory, const char *name, struct node **child) {
-    (void)call;
+static int lookup_result(const struct request *request, struct node *directory, const char *name, struct node **child) {
+    (void)request;
     bool named = directory->type == &named_results_type;
-    int code = named ? named_load(directory->volume) : 0;
-    if (code || !find_query(directory->volume, named, name)) {
+    int code = named ? named_load(directory->mounted) : 0;
+    if (code || !find_query(directory->mounted, named, name)) {
         return code ? code : ENOENT;
     }
     return views_child(directory, name, name, named, child);
 }
 
-static int list_results(const struct call *call, struct node *directory, struct listing *listing) {
-    (void)call;
-    return queries_list_as(directory->volume, S_IFDIR, listing);
+static int list_results(const struct request *request, struct node *directory, struct listing *listing) {
+    (void)request;
+    return queries_list_as(directory->mounted, S_IFDIR, listing);
 }
 
 const struct node_type named_results_type = {

@@ -1,11 +1,16 @@
-/* The root, and the directory of each index. */
-#include "fs/tree/tree.h"
+#include "fs/tree/root.h"
+
+#include "fs/tree/info.h"
+#include "fs/tree/named.h"
+#include "fs/tree/results.h"
+#include "fs/tree/text.h"
+#include "fs/tree/unnamed.h"
 
 #include <errno.h>
 #include <string.h>
 
 /** Which indexes have an entry. */
-enum presence {
+enum entry_presence {
     ALWAYS,
     UNLISTED,
     IF_DESCRIBED,
@@ -14,10 +19,10 @@ enum presence {
 };
 
 /** Each has either a type, or a function that makes it from the present index version. */
-static const struct entry {
+static const struct index_entry {
     const char *name;
     mode_t kind;
-    enum presence presence;
+    enum entry_presence presence;
     const struct node_type *type;
     int (*lookup)(struct node *directory, const char *name, struct node **child);
 } entries[] = {
@@ -39,7 +44,7 @@ enum {
     ENTRY_COUNT = sizeof entries / sizeof *entries
 };
 
-static bool is_present(const struct entry *entry, const struct index_info *info) {
+static bool is_present(const struct index_entry *entry, const struct index_info *info) {
     if (entry->presence == ALWAYS || entry->presence == UNLISTED) {
         return true;
     }
@@ -47,14 +52,15 @@ static bool is_present(const struct entry *entry, const struct index_info *info)
            (entry->presence == IF_DESCRIBED || (info->alphabet == ALPHABET_BYTES) == (entry->presence == IF_BYTES));
 }
 
-static int lookup_in_volume(const struct call *call, struct node *directory, const char *name, struct node **child) {
-    (void)call;
-    const struct entry *entry = entries;
+static int lookup_in_index(const struct request *request, struct node *directory, const char *name,
+                           struct node **child) {
+    (void)request;
+    const struct index_entry *entry = entries;
     while (entry < entries + ENTRY_COUNT && strcmp(entry->name, name) != 0) {
         entry++;
     }
-    int code = entry < entries + ENTRY_COUNT ? volume_refresh(directory->volume) : ENOENT;
-    if (code || !is_present(entry, directory->volume->index_version->info)) {
+    int code = entry < entries + ENTRY_COUNT ? mounted_index_refresh(directory->mounted) : ENOENT;
+    if (code || !is_present(entry, directory->mounted->current->info)) {
         return code ? code : ENOENT;
     }
     if (entry->lookup) {
@@ -64,33 +70,34 @@ static int lookup_in_volume(const struct call *call, struct node *directory, con
     return *child ? 0 : ENOMEM;
 }
 
-static int list_volume(const struct call *call, struct node *directory, struct listing *listing) {
-    (void)call;
-    int code = volume_refresh(directory->volume);
-    for (const struct entry *entry = entries; code == 0 && entry < entries + ENTRY_COUNT; entry++) {
-        if (entry->presence != UNLISTED && is_present(entry, directory->volume->index_version->info)) {
+static int list_index_directory(const struct request *request, struct node *directory, struct listing *listing) {
+    (void)request;
+    int code = mounted_index_refresh(directory->mounted);
+    for (const struct index_entry *entry = entries; code == 0 && entry < entries + ENTRY_COUNT; entry++) {
+        if (entry->presence != UNLISTED && is_present(entry, directory->mounted->current->info)) {
             listing_add(listing, entry->name, entry->kind);
         }
     }
     return code;
 }
 
-static const struct node_type volume_type = {.mode = S_IFDIR | 0555, .lookup = lookup_in_volume, .list = list_volume};
+static const struct node_type index_directory_type = {
+    .mode = S_IFDIR | 0555, .lookup = lookup_in_index, .list = list_index_directory};
 
 /* An index called README takes the place of the file. */
 
-static int lookup_in_root(const struct call *call, struct node *root, const char *name, struct node **child) {
-    struct volume *volume;
-    int code = volume_find(call->fs, name, &volume);
+static int lookup_in_root(const struct request *request, struct node *root, const char *name, struct node **child) {
+    struct mounted_index *mounted;
+    int code = mounted_index_find(request->fs, name, &mounted);
     if (code) {
         return code == ENOENT && strcmp(name, "README") == 0 ? readme_lookup(root, name, child) : code;
     }
-    *child = node_child(root, name, &volume_type);
+    *child = node_child(root, name, &index_directory_type);
     if (!*child) {
         return ENOMEM;
     }
-    (*child)->volume = volume;
-    (*child)->modified = volume->index_version->modified;
+    (*child)->mounted = mounted;
+    (*child)->modified = mounted->current->modified;
     return 0;
 }
 
@@ -106,12 +113,12 @@ static int list_index(void *context, const char *name) {
     return 0;
 }
 
-static int list_root(const struct call *call, struct node *directory, struct listing *listing) {
+static int list_root(const struct request *request, struct node *directory, struct listing *listing) {
     (void)directory;
     struct root_listing root = {.listing = listing};
-    fs_unlock(call->fs);
-    int code = volume_scan(call->fs, list_index, &root);
-    fs_lock(call->fs);
+    fs_unlock(request->fs);
+    int code = mounted_index_scan(request->fs, list_index, &root);
+    fs_lock(request->fs);
     if (!root.has_readme) {
         listing_add(listing, "README", S_IFREG);
     }

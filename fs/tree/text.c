@@ -1,5 +1,4 @@
-/* The indexed text: text.fa and text.fa.fai, or for bytes, text/. Each node shows one index version. */
-#include "fs/tree/tree.h"
+#include "fs/tree/text.h"
 
 #include "core/base/minmax.h"
 
@@ -8,55 +7,56 @@
 #include <stdio.h>
 #include <string.h>
 
-static struct node *index_version_child(struct node *directory, const char *name, const struct node_type *type,
-                                        const struct index_version *index_version) {
+static struct node *child_of_version(struct node *directory, const char *name, const struct node_type *type,
+                                     const struct index_version *version) {
     struct node *child = node_child(directory, name, type);
-    if (child && child->index_version_serial && child->index_version_serial != index_version->serial) {
+    if (child && child->index_serial && child->index_serial != version->serial) {
         node_detach(child);
         child = node_child(directory, name, type);
     }
     if (child) {
-        child->index_version_serial = index_version->serial;
-        child->modified = index_version->modified;
+        child->index_serial = version->serial;
+        child->modified = version->modified;
     }
     return child;
 }
 
 /** Load a part of the node's index version, and return a reference to that, or NULL with an errno. Unlocks. */
-static struct index_version *load(const struct call *call, const struct node *node, int part, int *code) {
-    struct index_version *index_version = node->volume->index_version;
-    if (!index_version || index_version->serial != node->index_version_serial) {
+static struct index_version *load(const struct request *request, const struct node *node, int part, int *code) {
+    struct index_version *version = node->mounted->current;
+    if (!version || version->serial != node->index_serial) {
         *code = ESTALE;
         return NULL;
     }
     struct error error;
-    if (!index_version_load(index_version_ref(index_version), part, (struct patience){.call = call}, &error)) {
-        index_version_unref(index_version);
+    if (!index_version_load(index_version_ref(version), part, (struct wait_limit){.request = request}, &error)) {
+        index_version_unref(version);
         *code = error.code;
         return NULL;
     }
-    return index_version;
+    return version;
 }
 
 static void close_text(struct handle *handle) {
     index_version_unref(handle->index_version);
 }
 
-static int stat_fasta(const struct call *call, struct node *node, bool thorough, struct attributes *attributes) {
-    if (!node->sized && !thorough) {
+static int stat_fasta(const struct request *request, struct node *node, bool may_wait,
+                      struct node_attributes *attributes) {
+    if (!node->sized && !may_wait) {
         attributes_set_size_unknown(attributes);
     } else if (!node->sized) {
         int code = 0;
-        struct index_version *index_version = load(call, node, PART_CATALOG, &code);
-        if (!index_version) {
+        struct index_version *version = load(request, node, PART_CATALOG, &code);
+        if (!version) {
             /* As with a view, the stat of a damaged index's text is empty, and the open fails. */
             attributes->seconds = 0;
             return code == EIO ? 0 : code;
         }
-        node->size = fasta_layout_size(index_version->parts[PART_CATALOG].layout, node->item);
+        node->size = fasta_layout_size(version->parts[PART_CATALOG].layout, node->item);
         node->sized = true;
         attributes->stat.st_size = (off_t)node->size;
-        index_version_unref(index_version);
+        index_version_unref(version);
     }
     return 0;
 }
@@ -65,10 +65,10 @@ static int fasta_part(const struct node *node) {
     return node->item == FASTA_TEXT ? PART_TEXT : PART_CATALOG;
 }
 
-static int open_fasta(const struct call *call, struct handle *handle) {
+static int open_fasta(const struct request *request, struct handle *handle) {
     handle->constant = true;
     int code = 0;
-    handle->index_version = load(call, handle->node, fasta_part(handle->node), &code);
+    handle->index_version = load(request, handle->node, fasta_part(handle->node), &code);
     if (handle->index_version && !handle->node->sized) {
         close_text(handle);
         return EIO;
@@ -94,7 +94,7 @@ static const struct node_type fasta_type = {
 };
 
 int fasta_lookup(struct node *directory, const char *name, struct node **child) {
-    *child = index_version_child(directory, name, &fasta_type, directory->volume->index_version);
+    *child = child_of_version(directory, name, &fasta_type, directory->mounted->current);
     if (!*child) {
         return ENOMEM;
     }
@@ -102,16 +102,16 @@ int fasta_lookup(struct node *directory, const char *name, struct node **child) 
     return 0;
 }
 
-static int open_record(const struct call *call, struct handle *handle) {
+static int open_record(const struct request *request, struct handle *handle) {
     handle->constant = true;
     int code = 0;
-    handle->index_version = load(call, handle->node, PART_TEXT, &code);
+    handle->index_version = load(request, handle->node, PART_TEXT, &code);
     return code;
 }
 
 static int read_record(struct handle *handle, uint64_t offset, size_t *size, uint8_t *out) {
     const struct node *node = handle->node;
-    const struct part *parts = handle->index_version->parts;
+    const struct loaded_part *parts = handle->index_version->parts;
     uint64_t record = parts[PART_CATALOG].paths->items[node->range.from].record;
     *size = offset < node->size ? min_u64(*size, node->size - offset) : 0;
     if (*size > 0) {
@@ -132,46 +132,46 @@ static const struct node_type record_type = {
 static const struct node_type records_type;
 
 /** Load the names, which must be at hand to look any up, and find the directory's among them. Unlocks. */
-static struct index_version *load_directory(const struct call *call, struct node *directory, int *code) {
-    *code = volume_refresh(directory->volume);
-    struct index_version *index_version = *code ? NULL : load(call, directory, PART_CATALOG, code);
-    if (index_version && directory->parent->type != &records_type) {
-        directory->range = record_paths_root(index_version->parts[PART_CATALOG].paths);
+static struct index_version *load_directory(const struct request *request, struct node *directory, int *code) {
+    *code = mounted_index_refresh(directory->mounted);
+    struct index_version *version = *code ? NULL : load(request, directory, PART_CATALOG, code);
+    if (version && directory->parent->type != &records_type) {
+        directory->range = record_paths_root(version->parts[PART_CATALOG].paths);
     }
-    return index_version;
+    return version;
 }
 
-static int lookup_in_records(const struct call *call, struct node *directory, const char *name, struct node **child) {
+static int lookup_in_records(const struct request *request, struct node *directory, const char *name,
+                             struct node **child) {
     int code;
-    struct index_version *index_version = load_directory(call, directory, &code);
-    if (!index_version) {
+    struct index_version *version = load_directory(request, directory, &code);
+    if (!version) {
         return code;
     }
-    const struct part *part = &index_version->parts[PART_CATALOG];
+    const struct loaded_part *part = &version->parts[PART_CATALOG];
     struct path_range range;
     if (!record_paths_find(part->paths, directory->range, name, &range)) {
         code = ENOENT;
-    } else if ((*child = index_version_child(directory, name, range.directory ? &records_type : &record_type,
-                                             index_version))) {
+    } else if ((*child = child_of_version(directory, name, range.directory ? &records_type : &record_type, version))) {
         uint64_t record = part->paths->items[range.from].record;
         (*child)->range = range;
         (*child)->size = range.directory ? 0 : catalog_length(index_get_catalog(part->index), record);
     } else {
         code = ENOMEM;
     }
-    index_version_unref(index_version);
+    index_version_unref(version);
     return code;
 }
 
-static int list_records(const struct call *call, struct node *directory, struct listing *listing) {
+static int list_records(const struct request *request, struct node *directory, struct listing *listing) {
     int code;
-    struct index_version *index_version = load_directory(call, directory, &code);
-    if (!index_version) {
+    struct index_version *version = load_directory(request, directory, &code);
+    if (!version) {
         return code;
     }
-    const struct record_paths *paths = index_version->parts[PART_CATALOG].paths;
+    const struct record_paths *paths = version->parts[PART_CATALOG].paths;
     struct path_range range = directory->range;
-    fs_unlock(call->fs);
+    fs_unlock(request->fs);
     for (size_t item = range.from; item < range.to;) {
         struct path_range child = record_paths_child(paths, range, item);
         char name[NAME_MAX + 1];
@@ -180,8 +180,8 @@ static int list_records(const struct call *call, struct node *directory, struct 
         listing_add(listing, name, child.directory ? S_IFDIR : S_IFREG);
         item = child.to;
     }
-    fs_lock(call->fs);
-    index_version_unref(index_version);
+    fs_lock(request->fs);
+    index_version_unref(version);
     return 0;
 }
 
@@ -189,6 +189,6 @@ static const struct node_type records_type = {
     .mode = S_IFDIR | 0555, .lookup = lookup_in_records, .list = list_records};
 
 int records_lookup(struct node *directory, const char *name, struct node **child) {
-    *child = index_version_child(directory, name, &records_type, directory->volume->index_version);
+    *child = child_of_version(directory, name, &records_type, directory->mounted->current);
     return *child ? 0 : ENOMEM;
 }

@@ -1,5 +1,4 @@
-/* `query`, and the links `result` and `last`, which lead each caller to its own. */
-#include "fs/tree/tree.h"
+#include "fs/tree/unnamed.h"
 
 #include "fs/queries/unnamed.h"
 
@@ -11,15 +10,15 @@
 
 _Static_assert(sizeof NO_QUERY - 1 == UNNAMED_NAME_LENGTH, "a link's size is the same for every caller");
 
-static int open_query(const struct call *call, struct handle *handle) {
+static int open_query(const struct request *request, struct handle *handle) {
     if ((handle->flags & O_ACCMODE) != O_WRONLY) {
         return EACCES;
     }
     /* All writers share the inode, and so would share its pages. */
     handle->direct = true;
     bool append = (handle->flags & (O_APPEND | O_TRUNC)) == O_APPEND;
-    int code = volume_refresh(handle->node->volume);
-    return code ? code : unnamed_open(handle->node->volume, call, append, &handle->query);
+    int code = mounted_index_refresh(handle->node->mounted);
+    return code ? code : unnamed_open(handle->node->mounted, request, append, &handle->query);
 }
 
 static int write_query(struct handle *handle, uint64_t offset, const void *bytes, size_t size) {
@@ -50,16 +49,17 @@ static const char *link_suffix(const struct node *link) {
     return link->type == &result_link_type ? "/ms" : "";
 }
 
-static int stat_link(const struct call *call, struct node *link, bool thorough, struct attributes *attributes) {
-    (void)call;
-    (void)thorough;
+static int stat_link(const struct request *request, struct node *link, bool may_wait,
+                     struct node_attributes *attributes) {
+    (void)request;
+    (void)may_wait;
     attributes->stat.st_size = (off_t)(strlen(UNNAMED_DIRECTORY "/" NO_QUERY) + strlen(link_suffix(link)));
     return 0;
 }
 
-static int read_link(const struct call *call, struct node *link, struct buffer *target) {
+static int read_link(const struct request *request, struct node *link, struct buffer *target) {
     struct query *query;
-    int code = unnamed_of_caller(link->volume, call, &query);
+    int code = unnamed_of_caller(link->mounted, request, &query);
     struct error error;
     if (code == 0 &&
         !buffer_printf(target, &error, UNNAMED_DIRECTORY "/%s%s", query ? query->name : NO_QUERY, link_suffix(link))) {

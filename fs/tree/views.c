@@ -1,10 +1,8 @@
-/*
- * The views and `status`. A view's node is bound, at its first stat or open, to the versions of the query and the index
- * at that moment. It shows those for ever; once either changes, the name leads to a new node.
- */
-#include "fs/tree/tree.h"
+#include "fs/tree/views.h"
 
 #include "core/base/minmax.h"
+#include "fs/results/search.h"
+#include "fs/tree/result_nodes.h"
 
 #include <errno.h>
 
@@ -13,7 +11,7 @@ static const double STATUS_SECONDS = 0.25;
 
 /** The options that a view has here, on the index as it is now. False if the index cannot give the view. */
 static bool options_of(const struct node *node, enum view_id view, struct view_options *options) {
-    const struct index_info *info = node->volume->index_version->info;
+    const struct index_info *info = node->mounted->current->info;
     struct error ignored;
     *options = node->options;
     return !info || view_resolve(view, info, options, &ignored);
@@ -25,7 +23,7 @@ static struct query *steady_query(const struct node *node) {
     while ((query = results_query(node)) && query->overwriting) {
         pthread_cond_wait(&node->fs->changed, &node->fs->lock);
     }
-    const struct index_version *index_version = node->volume->index_version;
+    const struct index_version *index_version = node->mounted->current;
     return index_version && !index_version_lacks(index_version, view_options_engine(&node->options)) ? query : NULL;
 }
 
@@ -37,11 +35,11 @@ static void remember_query(struct node *node, struct query *query) {
     query_ref(query);
     query_unref(node->query);
     node->query = query;
-    node->modified = later(query->attributes.modified, node->volume->index_version->modified);
+    node->modified = later(query->attributes.modified, node->mounted->current->modified);
 }
 
 static bool is_current(const struct node *node, const struct query *query) {
-    return node->version == query->version && node->index_version_serial == node->volume->index_version->serial;
+    return node->query_version == query->version && node->index_serial == node->mounted->current->serial;
 }
 
 /** What a request holds while it waits for a view. */
@@ -50,7 +48,7 @@ struct view_claim {
     struct view_options options;
     struct result *result;
     bool pinned;
-    struct rendering *rendering;
+    struct result_view *counted;
 };
 
 static void claim_release(struct view_claim *claim) {
@@ -65,13 +63,13 @@ static void claim_release(struct view_claim *claim) {
 /** Bind the node if need be, and find or add its result. ESTALE if its versions are no longer at hand. Unlocks. */
 static int claim_result(struct node *node, struct view_claim *claim) {
     struct query *query = steady_query(node);
-    struct index_version *index_version = node->volume->index_version;
-    if (query && !node->version) {
-        node->version = query->version;
-        node->index_version_serial = index_version->serial;
+    struct index_version *index_version = node->mounted->current;
+    if (query && !node->query_version) {
+        node->query_version = query->version;
+        node->index_serial = index_version->serial;
         remember_query(node, query);
     }
-    if (!index_version || index_version->serial != node->index_version_serial ||
+    if (!index_version || index_version->serial != node->index_serial ||
         !options_of(node, node->item, &claim->options)) {
         return ESTALE;
     }
@@ -85,8 +83,8 @@ static int claim_result(struct node *node, struct view_claim *claim) {
         return ESTALE;
     }
     struct search_key key = search_key_of(node->item, &claim->options);
-    struct result *found = result_find(query, key, true);
-    claim->result = found ? result_ref(found) : result_new(query, key);
+    struct result *found = query_find_result(query, key, true);
+    claim->result = found ? result_ref(found) : query_add_result(query, key);
     if (!claim->result) {
         return ENOMEM;
     }
@@ -96,39 +94,40 @@ static int claim_result(struct node *node, struct view_claim *claim) {
 }
 
 /** Unlocks. */
-static int await_search(const struct call *call, const struct node *node, struct view_claim *claim) {
-    claim->rendering = rendering_of(claim->result, node->item, &claim->options);
-    result_start(claim->result, claim->rendering, call);
-    return claim->rendering ? task_wait(&claim->result->search, (struct patience){.call = call}) : ENOMEM;
+static int await_search(const struct request *request, const struct node *node, struct view_claim *claim) {
+    claim->counted = result_find_view(claim->result, node->item, &claim->options);
+    search_start(claim->result, claim->counted, request);
+    return claim->counted ? task_wait(&claim->result->search, (struct wait_limit){.request = request}) : ENOMEM;
 }
 
 /** Wait until the view is counted. Whatever this returns, call claim_release. Unlocks. */
-static int claim_view(const struct call *call, struct node *node, struct view_claim *claim) {
+static int claim_view(const struct request *request, struct node *node, struct view_claim *claim) {
     int code;
     do {
         claim_release(claim);
         code = claim_result(node, claim);
-        code = code ? code : await_search(call, node, claim);
+        code = code ? code : await_search(request, node, claim);
         if (code == 0) {
             claim->pinned = cache_pin(claim->result->entry);
             code = claim->pinned ? 0 : ECANCELED;
         }
-    } while (code == ECANCELED && !call_interrupted(call));
+    } while (code == ECANCELED && !request_interrupted(request));
     if (code) {
         return code == ECANCELED ? EINTR : code;
     }
-    code = rendering_count(claim->rendering, claim->index_version, call);
+    code = result_count(claim->result, claim->counted, claim->index_version, request);
     if (code == 0) {
-        node->size = claim->rendering->size;
+        node->size = claim->counted->size;
         node->sized = true;
     }
     return code;
 }
 
-static int stat_view(const struct call *call, struct node *node, bool thorough, struct attributes *attributes) {
-    if (thorough && !node->sized) {
+static int stat_view(const struct request *request, struct node *node, bool may_wait,
+                     struct node_attributes *attributes) {
+    if (may_wait && !node->sized) {
         struct view_claim claim = {0};
-        int code = claim_view(call, node, &claim);
+        int code = claim_view(request, node, &claim);
         claim_release(&claim);
         if (code == EINTR || code == ESTALE) {
             return code;
@@ -141,7 +140,7 @@ static int stat_view(const struct call *call, struct node *node, bool thorough, 
     results_set_access(query, attributes);
     attributes->stat.st_mtim = node->modified;
     attributes->stat.st_size = (off_t)node->size;
-    if (!node->sized && !thorough) {
+    if (!node->sized && !may_wait) {
         attributes_set_size_unknown(attributes);
     } else if (!node->sized) {
         /* It has failed, perhaps not for good. */
@@ -150,16 +149,16 @@ static int stat_view(const struct call *call, struct node *node, bool thorough, 
     return 0;
 }
 
-static int open_view(const struct call *call, struct handle *handle) {
+static int open_view(const struct request *request, struct handle *handle) {
     bool was_sized = handle->node->sized;
     struct view_claim claim = {0};
-    int code = claim_view(call, handle->node, &claim);
+    int code = claim_view(request, handle->node, &claim);
     if (code == 0 && !was_sized) {
         /* The kernel has just been told that it is empty. */
         code = ESTALE;
     } else if (code == 0) {
         handle->constant = true;
-        handle->reader = view_reader_new(claim.rendering, claim.index_version);
+        handle->reader = view_reader_new(claim.result, claim.counted, claim.index_version);
         code = handle->reader ? 0 : ENOMEM;
     }
     claim_release(&claim);
@@ -198,7 +197,7 @@ static const struct node_type view_file_type = {
 int view_lookup(struct node *directory, const char *name, enum view_id view, struct node **child) {
     struct query *query = results_query(directory);
     *child = node_child(directory, name, &view_file_type);
-    if (*child && (*child)->version && !is_current(*child, query)) {
+    if (*child && (*child)->query_version && !is_current(*child, query)) {
         node_detach(*child);
         *child = node_child(directory, name, &view_file_type);
     }
@@ -207,7 +206,7 @@ int view_lookup(struct node *directory, const char *name, enum view_id view, str
     }
     (*child)->item = view;
     /* make compares times, and touch changes them without making a new version. */
-    if ((*child)->version) {
+    if ((*child)->query_version) {
         remember_query(*child, query);
     }
     return 0;
@@ -221,34 +220,34 @@ int view_lookup(struct node *directory, const char *name, enum view_id view, str
  */
 
 /** Find or start the search. Returns a reference, or NULL for want of memory. */
-static struct result *start_search(const struct node *node, struct query *query) {
+static struct result *search_for_status(const struct node *node, struct query *query) {
     struct view_options options;
     options_of(node, VIEW_MEMS_BED, &options);
     struct search_key key = search_key_of(VIEW_MEMS_BED, &options);
-    struct result *result = result_find(query, key, false);
-    result = result ? result_ref(result) : result_new(query, key);
+    struct result *result = query_find_result(query, key, false);
+    result = result ? result_ref(result) : query_add_result(query, key);
     if (result) {
-        result_start(result, NULL, NULL);
+        search_start(result, NULL, NULL);
     }
     return result;
 }
 
 /** Unlocks. */
-static int settle_status(const struct call *call, struct node *node) {
+static int settle_status(const struct request *request, struct node *node) {
     struct query *query = steady_query(node);
     if (!query) {
         return ESTALE;
     }
-    if (!node->version) {
-        node->version = query->version;
+    if (!node->query_version) {
+        node->query_version = query->version;
         remember_query(node, query);
     }
-    node->result = node->result ? node->result : start_search(node, query);
+    node->result = node->result ? node->result : search_for_status(node, query);
     if (!node->result) {
         return ENOMEM;
     }
     struct task *search = &node->result->search;
-    task_wait(search, (struct patience){.call = call, .until = search->started + STATUS_SECONDS});
+    task_wait(search, (struct wait_limit){.request = request, .until = search->started + STATUS_SECONDS});
     struct error error;
     if (!node->sized && !result_describe(node->result, &node->text, &error)) {
         return error.code;
@@ -258,8 +257,9 @@ static int settle_status(const struct call *call, struct node *node) {
     return 0;
 }
 
-static int stat_status(const struct call *call, struct node *node, bool thorough, struct attributes *attributes) {
-    int code = thorough && !node->sized ? settle_status(call, node) : 0;
+static int stat_status(const struct request *request, struct node *node, bool may_wait,
+                       struct node_attributes *attributes) {
+    int code = may_wait && !node->sized ? settle_status(request, node) : 0;
     const struct query *query = node->query ? node->query : results_query(node);
     if (code || !query) {
         return code ? code : ENOENT;
@@ -274,15 +274,15 @@ static int stat_status(const struct call *call, struct node *node, bool thorough
     return 0;
 }
 
-static int open_status(const struct call *call, struct handle *handle) {
-    (void)call;
+static int open_status(const struct request *request, struct handle *handle) {
+    (void)request;
     struct node *node = handle->node;
     if (!node->sized) {
         return ESTALE;
     }
     struct query *query = steady_query(node);
-    if (query && query->version == node->version) {
-        struct result *result = start_search(node, query);
+    if (query && query->version == node->query_version) {
+        struct result *result = search_for_status(node, query);
         if (!result) {
             return ENOMEM;
         }
@@ -298,7 +298,7 @@ static const struct node_type status_type = {.mode = S_IFREG, .stat = stat_statu
 
 int status_lookup(struct node *directory, const char *name, struct node **child) {
     *child = node_child(directory, name, &status_type);
-    if (*child && (*child)->version) {
+    if (*child && (*child)->query_version) {
         node_detach(*child);
         *child = node_child(directory, name, &status_type);
     }

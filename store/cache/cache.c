@@ -54,7 +54,7 @@ enum queue_id {
     QUEUE_COUNT,
 };
 
-struct chunk {
+struct cache_chunk {
     /** NULL if it is in the entry's file, at `offset`. */
     uint8_t *bytes;
     uint64_t offset;
@@ -70,7 +70,7 @@ struct cache_entry {
     TAILQ_ENTRY(cache_entry) link;
 
     pthread_mutex_t lock;
-    struct chunk *chunks;
+    struct cache_chunk *chunks;
     size_t count;
     size_t capacity;
     uint64_t memory;
@@ -345,11 +345,11 @@ static bool no_room(const struct cache *cache, int disk_error, struct error *err
                      format_size(cache->memory_limit, memory), format_size(cache->disk_limit, disk));
 }
 
-static bool store_chunk(struct cache_entry *entry, const struct buffer *bytes, struct chunk *chunk,
+static bool store_chunk(struct cache_entry *entry, const struct buffer *bytes, struct cache_chunk *chunk,
                         struct error *error) {
     uint64_t memory = bytes->size + CHUNK_OVERHEAD;
     uint64_t disk = whole_blocks(entry->file_size + bytes->size) - whole_blocks(entry->file_size);
-    *chunk = (struct chunk){.offset = entry->file_size, .size = bytes->size};
+    *chunk = (struct cache_chunk){.offset = entry->file_size, .size = bytes->size};
     int disk_error = 0;
     enum place place;
     while ((place = reserve(entry, memory, disk, disk_error == 0)) == PLACE_DISK) {
@@ -407,7 +407,7 @@ static bool decompress(const uint8_t *chunk, size_t size, struct buffer *out, st
     return true;
 }
 
-static bool read_spilled(const struct cache_entry *entry, const struct chunk *chunk, struct error *error) {
+static bool read_spilled(const struct cache_entry *entry, const struct cache_chunk *chunk, struct error *error) {
     char name[FILE_NAME_SIZE];
     int file = openat(entry->cache->directory, file_name(entry, name), O_RDONLY | O_CLOEXEC);
     ssize_t got = file < 0 ? -1 : read_fully_at(file, chunk->bytes, chunk->size, chunk->offset);
@@ -421,7 +421,7 @@ static bool read_spilled(const struct cache_entry *entry, const struct chunk *ch
 
 bool cache_get(struct cache_entry *entry, size_t number, struct buffer *out, struct error *error) {
     pthread_mutex_lock(&entry->lock);
-    struct chunk chunk = entry->chunks[number];
+    struct cache_chunk chunk = entry->chunks[number];
     pthread_mutex_unlock(&entry->lock);
     if (chunk.bytes) {
         return decompress(chunk.bytes, chunk.size, out, error);

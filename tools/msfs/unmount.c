@@ -1,4 +1,4 @@
-#include "fs/daemon/mountpoint.h"
+#include "fs/base/mountpoint.h"
 #include "tools/msfs/command.h"
 
 #include <stdlib.h>

@@ -1,13 +1,14 @@
-/* One state of an index's files, and what has been loaded from them. It lives while it is current or in use. */
+/* An index's files as they were at one time, and what has been loaded from them. It lives while it is current or in
+ * use. */
 #pragma once
 
 #include "fs/base/task.h"
-#include "fs/results/record_paths.h"
+#include "fs/indexes/record_paths.h"
 #include "store/index/fasta.h"
 #include "store/query/pipeline.h"
 
 /** What can be loaded. The values below ENGINE_COUNT are the engines. */
-enum part_id {
+enum loaded_part_id {
     /** The records' names and sizes. */
     PART_CATALOG = ENGINE_COUNT,
     /** The means to read the text, which come from the fastest engine. */
@@ -16,7 +17,7 @@ enum part_id {
 };
 
 /** Once its task is done, a part is constant, and needs no lock. */
-struct part {
+struct loaded_part {
     struct task task;
     struct index *index;
     /** Of an engine. */
@@ -37,11 +38,10 @@ struct index_version {
     struct failure failure;
     /** The fastest engine that it has. */
     enum engine_id engine;
-    struct part parts[PART_COUNT];
+    struct loaded_part parts[PART_COUNT];
 };
 
-/** Describe the index, which is cheap. One that is damaged is an index version too. NULL for want of memory. Unlocks.
- */
+/** Describe the index, which is cheap. A damaged one gives a version too. NULL for want of memory. Unlocks. */
 struct index_version *index_version_read(struct fs *fs, const char *path, uint64_t identity);
 
 static inline struct index_version *index_version_ref(struct index_version *index_version) {
@@ -58,7 +58,7 @@ static inline bool index_version_lacks(const struct index_version *index_version
 }
 
 /** Load a part, unless that is done. Damage is EIO, and files that have changed since are ESTALE. Unlocks. */
-bool index_version_load(struct index_version *index_version, int part, struct patience patience, struct error *error);
+bool index_version_load(struct index_version *index_version, int part, struct wait_limit limit, struct error *error);
 
 /** Why the index does not work, as far as is known yet, or NULL. */
-const char *index_version_trouble(const struct index_version *index_version);
+const char *index_version_error(const struct index_version *index_version);

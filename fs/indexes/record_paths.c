@@ -1,4 +1,4 @@
-#include "fs/results/record_paths.h"
+#include "fs/indexes/record_paths.h"
 
 #include "core/base/buffer.h"
 

@@ -1,4 +1,4 @@
-#include "fs/daemon/mountpoint.h"
+#include "fs/base/mountpoint.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -1,4 +1,4 @@
-#include "fs/queries/volume.h"
+#include "fs/queries/mounted_index.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -11,7 +11,7 @@
 
 #define SUFFIX ".msx"
 
-size_t volume_name_length(const char *file_name) {
+size_t mounted_index_name_length(const char *file_name) {
     return strlen(file_name) - (index_name_matches(file_name) ? strlen(SUFFIX) : 0);
 }
 
@@ -26,46 +26,46 @@ static bool path_of(const struct fs *fs, const char *name, char path[PATH_MAX]) 
     if (fs->single) {
         const char *file_name = strrchr(source, '/') + 1;
         snprintf(path, PATH_MAX, "%s", source);
-        return strlen(name) == volume_name_length(file_name) && strncmp(name, file_name, strlen(name)) == 0;
+        return strlen(name) == mounted_index_name_length(file_name) && strncmp(name, file_name, strlen(name)) == 0;
     }
     return snprintf(path, PATH_MAX, "%s/%s" SUFFIX, source, name) < PATH_MAX &&
            index_name_matches(strrchr(path, '/') + 1);
 }
 
-void volume_free(struct volume *volume) {
-    index_version_unref(volume->index_version);
-    callers_destroy(&volume->callers);
-    if (volume->directory >= 0) {
-        close(volume->directory);
+void mounted_index_free(struct mounted_index *mounted) {
+    index_version_unref(mounted->current);
+    callers_destroy(&mounted->callers);
+    if (mounted->directory >= 0) {
+        close(mounted->directory);
     }
-    free(volume->name);
-    free(volume->path);
-    free(volume);
+    free(mounted->name);
+    free(mounted->path);
+    free(mounted);
 }
 
-static struct volume *add_volume(struct fs *fs, const char *name, const char *path) {
-    struct volume *volume = malloc(sizeof *volume);
-    if (!volume) {
+static struct mounted_index *add_mounted_index(struct fs *fs, const char *name, const char *path) {
+    struct mounted_index *mounted = malloc(sizeof *mounted);
+    if (!mounted) {
         return NULL;
     }
-    *volume = (struct volume){
+    *mounted = (struct mounted_index){
         .name = strdup(name),
         .path = strdup(path),
         .fs = fs,
         .directory = -1,
-        .named_modified = fs->mounted,
+        .named_modified = fs->mount_time,
     };
-    callers_init(&volume->callers);
-    if (!volume->name || !volume->path || !map_insert(&fs->volumes, volume)) {
-        volume_free(volume);
+    callers_init(&mounted->callers);
+    if (!mounted->name || !mounted->path || !map_insert(&fs->indexes, mounted)) {
+        mounted_index_free(mounted);
         return NULL;
     }
-    return volume;
+    return mounted;
 }
 
-int volume_find(struct fs *fs, const char *name, struct volume **volume) {
-    *volume = map_find(&fs->volumes, name);
-    if (!*volume) {
+int mounted_index_find(struct fs *fs, const char *name, struct mounted_index **mounted) {
+    *mounted = map_find(&fs->indexes, name);
+    if (!*mounted) {
         char path[PATH_MAX];
         fs_unlock(fs);
         bool found = path_of(fs, name, path) && exists(AT_FDCWD, path);
@@ -73,10 +73,10 @@ int volume_find(struct fs *fs, const char *name, struct volume **volume) {
         if (!found) {
             return ENOENT;
         }
-        *volume = map_find(&fs->volumes, name);
-        *volume = *volume ? *volume : add_volume(fs, name, path);
+        *mounted = map_find(&fs->indexes, name);
+        *mounted = *mounted ? *mounted : add_mounted_index(fs, name, path);
     }
-    return *volume ? volume_refresh(*volume) : ENOMEM;
+    return *mounted ? mounted_index_refresh(*mounted) : ENOMEM;
 }
 
 /** Whether to keep `old`, and so its results, now that the files have been read again. */
@@ -84,36 +84,36 @@ static bool is_same(const struct index_version *old, const struct index_version 
     return old && old->identity == fresh->identity && (old->info || !fresh->info);
 }
 
-int volume_refresh(struct volume *volume) {
+int mounted_index_refresh(struct mounted_index *mounted) {
     struct error error;
     uint64_t identity = 0;
-    fs_unlock(volume->fs);
-    bool present = index_identity(volume->path, &identity, &error) || exists(AT_FDCWD, volume->path);
-    fs_lock(volume->fs);
-    const struct index_version *old = volume->index_version;
+    fs_unlock(mounted->fs);
+    bool present = index_identity(mounted->path, &identity, &error) || exists(AT_FDCWD, mounted->path);
+    fs_lock(mounted->fs);
+    const struct index_version *old = mounted->current;
     if (present && old && old->identity == identity && (old->info || old->failure.code == EBADMSG)) {
         return 0;
     }
-    struct index_version *fresh = present ? index_version_read(volume->fs, volume->path, identity) : NULL;
+    struct index_version *fresh = present ? index_version_read(mounted->fs, mounted->path, identity) : NULL;
     if (present && !fresh) {
         return ENOMEM;
     }
-    if (fresh && is_same(volume->index_version, fresh)) {
+    if (fresh && is_same(mounted->current, fresh)) {
         index_version_unref(fresh);
         return 0;
     }
-    index_version_unref(volume->index_version);
-    volume->index_version = fresh;
+    index_version_unref(mounted->current);
+    mounted->current = fresh;
     return fresh ? 0 : ENOENT;
 }
 
 static int visit_file(const char *file_name, int (*visit)(void *context, const char *name), void *context) {
     char name[NAME_MAX + 1];
-    snprintf(name, sizeof name, "%.*s", (int)volume_name_length(file_name), file_name);
+    snprintf(name, sizeof name, "%.*s", (int)mounted_index_name_length(file_name), file_name);
     return visit(context, name);
 }
 
-int volume_scan(const struct fs *fs, int (*visit)(void *context, const char *name), void *context) {
+int mounted_index_scan(const struct fs *fs, int (*visit)(void *context, const char *name), void *context) {
     const char *source = fs->settings.source;
     if (fs->single) {
         return exists(AT_FDCWD, source) ? visit_file(strrchr(source, '/') + 1, visit, context) : 0;
