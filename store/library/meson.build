@@ -7,7 +7,7 @@ if get_option('python')
   subdir_done()
 endif
 
-libmsfs = shared_library('msfs', link_whole: library_lib, dependencies: store, version: '0.1.0', soversion: 0, install: true)
+libmsfs = shared_library('msfs', link_whole: library_lib, dependencies: store, version: '0.2.0', soversion: 0, install: true)
 
 # An archive shows its members' hidden symbols to the program that links it, and names such as buffer_free would clash.
 # So the archive holds one object, linked here from what the library needs, in which they are made local.
