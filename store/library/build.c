@@ -19,6 +19,13 @@ static bool parse_engines(char *names, unsigned *engines, struct error *error) {
     return true;
 }
 
+static bool parse_occurrences(const char *value, uint32_t *occurrences, struct error *error) {
+    uint64_t length = OCCURRENCES_NONE;
+    bool done = strcmp(value, "none") == 0 || parse_count(value, 1, OCCURRENCES_NONE - 1, &length, error);
+    *occurrences = length;
+    return done;
+}
+
 static bool handle_build_option(void *context, const char *key, char *value, struct error *error) {
     struct index_build_options *options = context;
     if (!value && strcmp(key, "both-strands") == 0) {
@@ -33,13 +40,17 @@ static bool handle_build_option(void *context, const char *key, char *value, str
     if (value && strcmp(key, "engine") == 0) {
         return parse_engines(value, &options->core.engines, error);
     }
+    if (value && strcmp(key, "occurrences") == 0) {
+        return parse_occurrences(value, &options->core.occurrences, error);
+    }
     if (value && strcmp(key, "threads") == 0) {
         return library_parse_threads(value, &options->core.threads, error);
     }
     if (value && strcmp(key, "memory") == 0) {
         return parse_size(value, &options->core.memory, error);
     }
-    return error_set(error, EINVAL, "expected alphabet=A, both-strands, engine=E, threads=N or memory=SIZE");
+    return error_set(error, EINVAL,
+                     "expected alphabet=A, both-strands, engine=E, occurrences=L, threads=N or memory=SIZE");
 }
 
 int msfs_build_with(const char *output, const char *const *inputs, size_t count, const char *options,

@@ -7,7 +7,6 @@ import os
 import random
 import re
 import subprocess
-import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -63,8 +62,8 @@ FUNCTIONS = {
 }
 
 
-def manual_block(language):
-    return re.search(f"^```{language}\n(.*?)^```", (ROOT / "docs/library.md").read_text(), re.M | re.S).group(1)
+def manual_block(language, number=0):
+    return re.findall(f"^```{language}\n(.*?)^```", (ROOT / "docs/library.md").read_text(), re.M | re.S)[number]
 
 
 @pytest.fixture(scope="module")
@@ -160,9 +159,13 @@ def test_the_manuals_c_example_builds_and_runs(environment, path, tmp_path, comp
     assert done.returncode == 1 and "absent.msx: No such file" in done.stderr
 
 
-def test_the_manuals_python_example_runs(environment, path):
-    command = [sys.executable, "-c", manual_block("python"), path, TEXT[:3] + "N", TEXT[5:7]]
-    assert subprocess.check_output(command, env=environment, text=True) == "3 2 1 0 2 1\n"
+def test_the_manuals_query_example_builds_and_runs(environment, path, tmp_path):
+    (tmp_path / "mems.c").write_text(manual_block("c", 1))
+    command = manual_block("sh").splitlines()[0].replace("cc", "cc -std=c99 -Wall -Wextra -pedantic -Werror", 1)
+    subprocess.run(command, shell=True, cwd=tmp_path, env=environment, check=True)
+    query = f">q\n{TEXT[:40]}NN{TEXT[900:940]}\n"
+    printed = subprocess.check_output([tmp_path / "mems", path, "-"], input=query, env=environment, text=True)
+    assert printed == "q\t40\t42\n"
 
 
 def test_the_library_builds_and_describes_as_the_command_does(msfs, lib, index, path, tmp_path):

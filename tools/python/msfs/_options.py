@@ -1,0 +1,46 @@
+"""From Python's arguments to the library's."""
+
+import operator
+import os
+from collections.abc import Iterable
+from typing import Union
+
+Path = Union[str, bytes, "os.PathLike[str]", "os.PathLike[bytes]"]
+Option = Union[str, int, None]
+
+
+def encode_path(path: Path) -> bytes:
+    encoded = os.fsencode(path)
+    if b"\0" in encoded:
+        raise ValueError("a path cannot hold a NUL")
+    return encoded
+
+
+def encode_paths(paths: Path | Iterable[Path]) -> tuple[bytes, ...]:
+    if isinstance(paths, (str, bytes, os.PathLike)):
+        return (encode_path(paths),)
+    if hasattr(paths, "read"):
+        raise TypeError("expected paths, not an open file")
+    return tuple(map(encode_path, paths))
+
+
+def positive(name: str, value: int, most: int = 2**32 - 1) -> int:
+    number = operator.index(value)
+    if not 1 <= number <= most:
+        raise ValueError(f"{name} must be from 1 to {most}, not {number}")
+    return number
+
+
+def words(**options: Option) -> str:
+    """The library's text for keyword arguments. True is a bare word, and False and None are left out."""
+    text = []
+    for keyword, value in options.items():
+        if value is None or value is False:
+            continue
+        word = keyword.replace("_", "-")
+        if value is not True:
+            word += f"={value if isinstance(value, str) else operator.index(value)}"
+        if len(word.split()) != 1:
+            raise ValueError(f"{keyword} cannot hold white space")
+        text.append(word)
+    return " ".join(text)
