@@ -9,6 +9,7 @@
  */
 #pragma once
 
+#include "fs/base/budget.h"
 #include "fs/base/map.h"
 #include "fs/base/settings.h"
 #include "fs/base/state.h"
@@ -17,10 +18,6 @@
 #include <fuse_lowlevel.h>
 #include <pthread.h>
 #include <time.h>
-
-enum {
-    SIZE_CLASSES = 3
-};
 
 struct fs {
     /* Constant. */
@@ -37,7 +34,7 @@ struct fs {
     struct fuse_session *session;
 
     pthread_mutex_t lock;
-    /** Broadcast when a query stops being busy, and when a thread of a task or a large search ends. */
+    /** Broadcast when a query stops being busy, and when the thread of a task ends. */
     pthread_cond_t changed;
     bool stopping;
     /** The last number given to a query or an index version. */
@@ -50,8 +47,9 @@ struct fs {
     struct map handles;
     uint64_t handles_made;
     unsigned task_threads;
-    /** How many are running, by their size. */
-    unsigned large_searches[SIZE_CLASSES];
+    struct budget budget;
+    /** When tasks_review last ran. */
+    double reviewed;
     /** Counts what may have left something for the sweeper (fs/daemon/sweeper.h). */
     unsigned garbage;
     pthread_cond_t sweep_wanted;

@@ -119,6 +119,7 @@ struct fs *daemon_open(const struct fs_settings *settings, struct error *error) 
         .gid = getgid(),
         .mount_time = fs_now(),
         .state = STATE_CLOSED,
+        .budget.threads = settings->threads,
         .nodes.by_number = true,
         .handles.by_number = true,
     };
@@ -145,6 +146,7 @@ bool daemon_mount(struct fs *fs, struct error *error) {
 static void stop(struct fs *fs) {
     fs_lock(fs);
     fs->stopping = true;
+    tasks_review(fs);
     pthread_cond_signal(&fs->sweep_wanted);
     fs_unlock(fs);
 }

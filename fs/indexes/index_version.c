@@ -123,7 +123,7 @@ static bool await_part(struct index_version *version, int part, struct wait_limi
     struct task *task = &version->parts[part].task;
     if (task->state == TASK_IDLE || task_worth_retrying(task)) {
         index_version_ref(version);
-        task_start(task, NULL);
+        task_start(task, 0, NULL);
     }
     int code = task_wait(task, limit);
     if (task->state == TASK_RUNNING) {

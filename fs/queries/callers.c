@@ -110,8 +110,7 @@ int callers_note(struct callers *callers, uid_t user, pid_t thread, uint64_t que
     return noted ? 0 : ENOMEM;
 }
 
-/** Only a child's query newer than `settled` can change the answer, so a shell that writes its own queries reads no
- * /proc. */
+/** Only a query newer than `settled` can change the answer, so a shell that writes its own reads no /proc. */
 static uint64_t newest(struct caller *caller) {
     for (size_t i = caller->count; i-- > 0 && caller->children[i].query > caller->settled;) {
         if (!process_running(caller->children[i].child)) {

@@ -5,12 +5,17 @@
 #include <stddef.h>
 #include <stdlib.h>
 
+enum {
+    /** About how much faster a view is counted than its query was searched. */
+    COUNT_SPEEDUP = 8
+};
+
 bool result_usable(struct result *result, bool retry) {
     const struct task *task = &result->search;
     if (task->state == TASK_DONE) {
         return !cache_dropped(result->entry);
     }
-    if (task->cancelled || task->failure.code == ESTALE) {
+    if (task->abandoned || task->failure.code == ESTALE) {
         return false;
     }
     if (task->failure.code == ENOSPC && cache_room(task->fs->cache) > result->room + result->room / 8) {
@@ -95,7 +100,7 @@ static void end_count(struct task *task) {
     result_unref(result);
 }
 
-static const struct task_type counting = {.work = count, .release = end_count};
+static const struct task_type counting = {.work = count, .release = end_count, .budgeted = true};
 
 struct result_view *result_find_view(struct result *result, enum view_id view, const struct view_options *options) {
     struct result_view *counted = result->views;
@@ -118,7 +123,8 @@ int result_count(struct result *result, struct result_view *counted, struct inde
         if (task->state == TASK_IDLE || task->state == TASK_FAILED) {
             counted->index_version = index_version_ref(index_version);
             cache_pin(result_ref(result)->entry);
-            task_start(task, result->blocks <= 1 ? request : NULL);
+            bool tiny = result->blocks <= 1;
+            task_start(task, tiny ? 0 : result->bytes_done / COUNT_SPEEDUP, tiny ? request : NULL);
         }
         code = task_wait(task, (struct wait_limit){.request = request});
     } while (code == ECANCELED && !request_interrupted(request));
@@ -144,8 +150,9 @@ bool result_describe(const struct result *result, struct buffer *out, struct err
                              result->patterns == 1 ? "" : "s", result->warning ? "; " : "",
                              result->warning ? result->warning : "");
     }
-    if (result->phase) {
-        return buffer_printf(out, error, "running 0%% %s\n", result->phase);
+    if (result->search.blocker || !result->search.working) {
+        return buffer_printf(out, error, "running 0%% %s\n",
+                             result->search.blocker ? "loading the index" : "waiting for other searches");
     }
     double share = (double)result->bytes_done / (double)(result->snapshot.size + 1);
     return buffer_printf(out, error, "running %d%%\n", (int)(100 * share));

@@ -40,7 +40,6 @@ struct result {
     /** A view that is counted along the way, on all the search's threads, which spares it a pass. May be NULL. */
     struct result_view *first_view;
     struct view_state first_view_state;
-    const char *phase;
     uint64_t bytes_done;
 
     /* Once it has ended. */

@@ -9,14 +9,7 @@
 enum {
     /** Up to here, the default engine is done about as soon as a thread could start. */
     TINY_QUERY = 16 << 10,
-    /** Beyond this a search takes all the threads and their buffers, so only a few run at once. */
-    LARGE_QUERY = 4 << 20,
-    /** Each class of sizes has its own turns, so that no query waits for a far longer one. */
-    SEARCHES_PER_CLASS = 2,
-    CLASS_RATIO = 16,
 };
-
-static const double QUEUE_POLL_SECONDS = 0.05;
 
 static bool hand_on_state(void *context, const struct block *block, struct query_turn *turn, struct error *error) {
     struct result *result = context;
@@ -87,6 +80,7 @@ static bool run_pipeline(struct result *result, struct error *error) {
         .lengths_first = true,
         .raw = result->key.raw,
         .threads = fs->settings.threads,
+        .thread_limit = &result->search.entry.threads,
         .max_size = fs->settings.max_query,
         .temporary_directory = fs->state.scratch_path,
         .cancel = &result->search.cancelled,
@@ -104,7 +98,6 @@ static bool run_pipeline(struct result *result, struct error *error) {
         .prepare = result->first_view ? hand_on_state : NULL, .consume = store_block, .context = result};
     struct source source = snapshot_source(&result->snapshot);
     struct query_pool *pool = result->index_version->parts[result->key.engine].pool;
-    result->phase = NULL;
     fs_unlock(fs);
     bool done = result->key.view == VIEW_COUNT ? query_run(pool, &source, &options, &consumer, &result->patterns, error)
                                                : store_view(result, pool, &source, &options, error);
@@ -112,36 +105,23 @@ static bool run_pipeline(struct result *result, struct error *error) {
     return done;
 }
 
-static int size_class(uint64_t size) {
-    int rank = 0;
-    for (; rank + 1 < SIZE_CLASSES && size / CLASS_RATIO > LARGE_QUERY; size /= CLASS_RATIO) {
-        rank++;
-    }
-    return rank;
-}
-
-static bool run_in_turn(struct result *result, struct error *error) {
-    struct fs *fs = result->search.fs;
-    unsigned *running = &fs->large_searches[size_class(result->snapshot.size)];
-    result->phase = "waiting for other searches";
-    while (*running == SEARCHES_PER_CLASS) {
-        if (task_poll(&result->search)) {
-            return error_set(error, ECANCELED, "cancelled");
-        }
-        fs_wait(fs, &fs->changed, QUEUE_POLL_SECONDS);
-    }
-    ++*running;
-    bool done = run_pipeline(result, error);
-    --*running;
-    pthread_cond_broadcast(&fs->changed);
-    return done;
+/** Leave nothing of a run that did not end, since the search may start again. */
+static void discard_run(struct result *result) {
+    cache_entry_free(result->entry);
+    result->entry = NULL;
+    result->blocks = 0;
+    result->bytes_done = 0;
+    result->first_view_state = (struct view_state){0};
 }
 
 static bool search(struct task *task, struct error *error) {
     struct result *result = task->owner;
     bool done =
         index_version_load(result->index_version, result->key.engine, (struct wait_limit){.task = task}, error) &&
-        (result->snapshot.size > LARGE_QUERY ? run_in_turn(result, error) : run_pipeline(result, error));
+        run_pipeline(result, error);
+    if (!done) {
+        discard_run(result);
+    }
     if (!done && task->cancelled) {
         error->code = ECANCELED;
     } else if (!done && error->code == EDQUOT) {
@@ -161,14 +141,12 @@ static void end_search(struct task *task) {
             result->first_view->counting.state = TASK_DONE;
         }
     } else {
-        cache_entry_free(result->entry);
-        result->entry = NULL;
         result->room = task->failure.code == ENOSPC ? cache_room(task->fs->cache) : 0;
     }
     result_unref(result);
 }
 
-static const struct task_type searching = {.work = search, .release = end_search};
+static const struct task_type searching = {.work = search, .release = end_search, .budgeted = true, .parallel = true};
 
 struct result *search_new(struct fs *fs, struct result **list, struct index_version *index_version,
                           struct search_key key) {
@@ -183,7 +161,6 @@ struct result *search_new(struct fs *fs, struct result **list, struct index_vers
         .key = key,
         .index_serial = index_version->serial,
         .index_version = index_version_ref(index_version),
-        .phase = "loading the index",
     };
     *list = result;
     task_init(&result->search, fs, &searching, result);
@@ -208,6 +185,6 @@ void search_start(struct result *result, struct result_view *first_view, const s
     if (result->search.state == TASK_IDLE) {
         result->first_view =
             first_view && (result->key.view != VIEW_COUNT || !view_types[first_view->id].pass) ? first_view : NULL;
-        task_start(&result_ref(result)->search, is_tiny(result) ? request : NULL);
+        task_start(&result_ref(result)->search, result->snapshot.size, is_tiny(result) ? request : NULL);
     }
 }

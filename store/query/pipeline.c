@@ -14,6 +14,14 @@
 #include <stdlib.h>
 #include <string.h>
 
+struct pipeline_helper {
+    struct pipeline *pipeline;
+    pthread_t thread;
+    /** Whether the thread has yet to be joined, and whether it still takes jobs. */
+    bool started;
+    bool working;
+};
+
 struct pipeline {
     struct query_pool *pool;
     const struct query_options *options;
@@ -21,17 +29,14 @@ struct pipeline {
     enum alphabet alphabet;
     bool bare;
 
-    atomic_uint threads_begun;
-
     /* Guards the job reader, the tickets and the helpers. */
     pthread_mutex_t lock;
     struct job_reader jobs;
     struct stopwatch reading;
     uint64_t job_count;
     uint64_t window_count;
-    pthread_t *helpers;
-    size_t helper_count;
-    size_t helpers_capacity;
+    /** By thread number, of which 0 is the caller's. NULL until one is needed. */
+    struct pipeline_helper *helpers;
 
     /* By the windows' tickets. */
     struct turns seam_turns;
@@ -211,14 +216,28 @@ static bool do_job(struct query_turn *turn, struct error *error) {
     return done;
 }
 
-static void *work(void *context);
+static unsigned thread_limit(const struct query_options *options) {
+    return options->thread_limit ? min_u64(options->threads, *options->thread_limit) : options->threads;
+}
 
-/* Where a thread cannot be had, those there are do the work. */
+static void *help(void *context);
+
+/* Start one more, if the limit allows. Where a thread cannot be had, those there are do the work. */
 static void start_helper(struct pipeline *pipeline) {
-    struct error ignored;
-    if (array_reserve(pipeline->helpers, pipeline->helpers_capacity, pipeline->helper_count + 1, &ignored) &&
-        pthread_create(&pipeline->helpers[pipeline->helper_count], NULL, work, pipeline) == 0) {
-        pipeline->helper_count++;
+    unsigned limit = thread_limit(pipeline->options);
+    if (limit > 1 && !pipeline->helpers) {
+        pipeline->helpers = calloc(pipeline->options->threads, sizeof *pipeline->helpers);
+    }
+    for (unsigned number = 1; pipeline->helpers && number < limit; number++) {
+        struct pipeline_helper *helper = &pipeline->helpers[number];
+        if (!helper->working) {
+            if (helper->started) {
+                pthread_join(helper->thread, NULL);
+            }
+            helper->pipeline = pipeline;
+            helper->started = helper->working = pthread_create(&helper->thread, NULL, help, helper) == 0;
+            return;
+        }
     }
 }
 
@@ -226,6 +245,11 @@ static bool take_job(struct query_turn *turn) {
     struct pipeline *pipeline = turn->pipeline;
     reader_help(pipeline->jobs.reader);
     pthread_mutex_lock(&pipeline->lock);
+    if (turn->thread > 0 && turn->thread >= thread_limit(pipeline->options)) {
+        pipeline->helpers[turn->thread].working = false;
+        pthread_mutex_unlock(&pipeline->lock);
+        return false;
+    }
     stopwatch_start(&pipeline->reading);
     bool taken = !atomic_load(&pipeline->failed) && job_reader_next(&pipeline->jobs, &turn->worker->job);
     stopwatch_stop(&pipeline->reading);
@@ -234,7 +258,7 @@ static bool take_job(struct query_turn *turn) {
         turn->window = pipeline->window_count;
         pipeline->window_count += turn->worker->job.is_window;
         turn->consumed = reader_consumed(pipeline->jobs.reader);
-        if (turn->job > 0 && pipeline->helper_count + 1 < pipeline->options->threads) {
+        if (turn->job > 0) {
             start_helper(pipeline);
         }
     }
@@ -252,12 +276,9 @@ static void fail(struct pipeline *pipeline, const struct error *error) {
     }
 }
 
-static void *work(void *context) {
-    struct pipeline *pipeline = context;
+static void work(struct pipeline *pipeline, unsigned thread) {
     struct error error;
-    struct query_turn turn = {.pipeline = pipeline,
-                              .worker = pool_borrow(pipeline->pool, &error),
-                              .thread = atomic_fetch_add(&pipeline->threads_begun, 1)};
+    struct query_turn turn = {.pipeline = pipeline, .worker = pool_borrow(pipeline->pool, &error), .thread = thread};
     bool well = turn.worker != NULL;
     while (well && take_job(&turn)) {
         well = do_job(&turn, &error);
@@ -268,17 +289,24 @@ static void *work(void *context) {
     if (turn.worker) {
         pool_return(pipeline->pool, turn.worker);
     }
+}
+
+static void *help(void *context) {
+    struct pipeline_helper *helper = context;
+    work(helper->pipeline, helper - helper->pipeline->helpers);
     return NULL;
 }
 
 static void work_with_helpers(struct pipeline *pipeline) {
-    work(pipeline);
+    work(pipeline, 0);
     /* The job reader has ended or the run has failed, so no helper starts after this. */
     pthread_mutex_lock(&pipeline->lock);
-    size_t count = pipeline->helper_count;
+    unsigned count = pipeline->helpers ? pipeline->options->threads : 0;
     pthread_mutex_unlock(&pipeline->lock);
-    for (size_t i = 0; i < count; i++) {
-        pthread_join(pipeline->helpers[i], NULL);
+    for (unsigned number = 1; number < count; number++) {
+        if (pipeline->helpers[number].started) {
+            pthread_join(pipeline->helpers[number].thread, NULL);
+        }
     }
     free(pipeline->helpers);
 }

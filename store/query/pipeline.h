@@ -37,6 +37,8 @@ struct query_options {
     bool raw;
     /** The most threads, the caller's among them; 0 is 1. A query of one batch starts none. */
     unsigned threads;
+    /** May be NULL. A lower limit on threads, which may change meanwhile: the query follows it between batches. */
+    const atomic_uint *thread_limit;
     /** The most bytes that the query may have once decompressed (EFBIG), or 0 for no limit. */
     uint64_t max_size;
     /** NULL for $TMPDIR, or else /tmp. The file is unlinked from the start. */

@@ -1,0 +1,1 @@
+test('budget', executable('test_budget', 'test_budget.c', dependencies: [support, fs]), suite: 'fs')
