@@ -45,7 +45,10 @@ void fs_note_garbage(struct fs *fs) {
 }
 
 bool request_interrupted(const struct request *request) {
-    /* The kernel interrupts for any signal, but a shell's `[ -s result ]` must not fail because a job has ended. */
+    /*
+     * The kernel interrupts for any signal, but `cat result` must not fail because it was stopped, nor a shell's
+     * `[ -s result ]` because a job has ended. No answer makes the kernel restart the call, so these go on waiting.
+     */
     return fuse_session_exited(request->fs->session) ||
            (fuse_req_interrupted(request->fuse) && !process_signals_can_wait(request->thread));
 }

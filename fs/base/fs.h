@@ -32,6 +32,11 @@ struct fs {
     struct state_directory state;
     struct cache *cache;
     struct fuse_session *session;
+    /** The mount's own st_dev, or 0 if that is unknown. */
+    dev_t device;
+    /** The process of auto_unmount or 0, and the pipe whose closing tells it that the daemon is dead. */
+    pid_t unmounter;
+    int unmounter_pipe;
 
     pthread_mutex_t lock;
     /** Broadcast when a query stops being busy, and when the thread of a task ends. */

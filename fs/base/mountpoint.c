@@ -3,13 +3,13 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <libgen.h>
-#include <mntent.h>
 #include <spawn.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mount.h>
 #include <sys/statvfs.h>
+#include <sys/sysmacros.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -44,21 +44,43 @@ char *path_resolve(const char *path, bool keep_last, struct error *error) {
     return resolved;
 }
 
-bool mountpoint_is_msfs(const char *path) {
-    FILE *mounts = setmntent("/proc/self/mounts", "re");
-    if (!mounts) {
-        return false;
+/** /proc writes a space, a tab, a newline and a backslash as a backslash and three octal digits. */
+static bool field_is(const char *field, const char *path) {
+    for (; *field && *path; path++) {
+        bool escaped = *field == '\\' && strnlen(field, 4) == 4;
+        int byte = escaped ? (field[1] - '0') << 6 | (field[2] - '0') << 3 | (field[3] - '0') : (unsigned char)*field;
+        if (byte != (unsigned char)*path) {
+            return false;
+        }
+        field += escaped ? 4 : 1;
     }
-    bool found = false;
-    struct mntent entry;
-    char line[16384];
-    while (getmntent_r(mounts, &entry, line, sizeof line)) {
-        if (strcmp(entry.mnt_dir, path) == 0) {
-            found = strcmp(entry.mnt_type, "fuse.msfs") == 0;
+    return !*field && !*path;
+}
+
+dev_t mountpoint_device(const char *path) {
+    FILE *mounts = fopen("/proc/self/mountinfo", "re");
+    if (!mounts) {
+        return 0;
+    }
+    dev_t device = 0;
+    char *line = NULL;
+    size_t capacity = 0;
+    while (getline(&line, &capacity, mounts) > 0) {
+        /* ID PARENT MAJOR:MINOR ROOT MOUNTPOINT OPTIONS... - TYPE SOURCE OPTIONS */
+        char *rest = line;
+        char *fields[5];
+        for (size_t i = 0; i < sizeof fields / sizeof *fields; i++) {
+            fields[i] = strsep(&rest, " ");
+        }
+        if (rest && field_is(fields[4], path)) {
+            char *colon;
+            unsigned major = strtoul(fields[2], &colon, 10);
+            device = strstr(rest, " - fuse.msfs ") ? makedev(major, strtoul(colon + 1, NULL, 10)) : 0;
         }
     }
-    endmntent(mounts);
-    return found;
+    free(line);
+    fclose(mounts);
+    return device;
 }
 
 /* The kernel may answer a stat from its cache, but never this. */

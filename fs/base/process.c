@@ -1,5 +1,6 @@
 #include "fs/base/process.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <signal.h>
@@ -122,11 +123,46 @@ bool process_signals_can_wait(pid_t thread) {
     }
     uint64_t pending = (status_field(status, "\nSigPnd:", 16) | status_field(status, "\nShdPnd:", 16)) &
                        ~status_field(status, "\nSigBlk:", 16);
-    uint64_t patient = signal_bit(SIGCHLD) | signal_bit(SIGWINCH) | signal_bit(SIGURG) | signal_bit(SIGPROF);
-    return pending != 0 && (pending & ~patient) == 0;
+    uint64_t harmless = signal_bit(SIGCHLD) | signal_bit(SIGWINCH) | signal_bit(SIGURG) | signal_bit(SIGPROF) |
+                        signal_bit(SIGVTALRM) | status_field(status, "\nSigIgn:", 16);
+    uint64_t pausing =
+        signal_bit(SIGSTOP) | signal_bit(SIGTSTP) | signal_bit(SIGTTIN) | signal_bit(SIGTTOU) | signal_bit(SIGCONT);
+    return (pending & ~(harmless | pausing)) == 0;
 }
 
 bool process_ids_agree(void) {
     char target[32] = "";
     return readlink("/proc/self", target, sizeof target - 1) > 0 && strtol(target, NULL, 10) == getpid();
+}
+
+bool process_detach(struct error *error) {
+    int null = open("/dev/null", O_RDWR);
+    if (null < 0 || setsid() < 0) {
+        return error_system(error, "cannot go into the background");
+    }
+    for (int descriptor = STDIN_FILENO; descriptor <= STDERR_FILENO; descriptor++) {
+        dup2(null, descriptor);
+    }
+    if (null > STDERR_FILENO) {
+        close(null);
+    }
+    return true;
+}
+
+void process_close_others(const int *keep, size_t count) {
+    DIR *directory = opendir("/proc/self/fd");
+    if (!directory) {
+        return;
+    }
+    for (const struct dirent *entry; (entry = readdir(directory));) {
+        int descriptor = (int)strtol(entry->d_name, NULL, 10);
+        bool kept = descriptor <= STDERR_FILENO || descriptor == dirfd(directory);
+        for (size_t i = 0; i < count; i++) {
+            kept |= descriptor == keep[i];
+        }
+        if (!kept) {
+            close(descriptor);
+        }
+    }
+    closedir(directory);
 }

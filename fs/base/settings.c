@@ -59,12 +59,15 @@ static bool apply(struct fs_settings *settings, const char *option, struct error
         return *state || error_set(error, EINVAL, "-o state needs a directory: state=DIR");
     } else if (strcmp(option, "allow_other") == 0) {
         settings->allow_other = true;
+    } else if (strcmp(option, "auto_unmount") == 0) {
+        settings->auto_unmount = true;
     } else if (strcmp(option, "ro") == 0 || strcmp(option, "rw") == 0) {
         settings->read_only = option[1] == 'o';
     } else if (fnmatch(generic_options, option, FNM_EXTMATCH) != 0) {
-        return error_set(
-            error, EINVAL,
-            "unknown mount option '%s' (there are state, cache, spill, max_query, threads and allow_other)", option);
+        return error_set(error, EINVAL,
+                         "unknown mount option '%s' (there are state, cache, spill, max_query, threads, allow_other "
+                         "and auto_unmount)",
+                         option);
     }
     return true;
 }

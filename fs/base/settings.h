@@ -16,6 +16,7 @@ struct fs_settings {
     uint64_t max_query;
     unsigned threads;
     bool allow_other;
+    bool auto_unmount;
     bool read_only;
 };
 

@@ -2,6 +2,8 @@
 
 #include "fs/base/mountpoint.h"
 #include "fs/base/process.h"
+#include "fs/daemon/auto_unmount.h"
+#include "fs/daemon/loop.h"
 #include "fs/daemon/operations.h"
 #include "fs/daemon/session.h"
 #include "fs/daemon/sweeper.h"
@@ -26,10 +28,12 @@ static bool prepare_mountpoint(struct fs *fs, const char *given, struct error *e
                error_set(error, ENOENT, "%s: no such directory to mount on; make it first", given);
     }
     while (mountpoint_is_msfs(path)) {
-        if (!mountpoint_is_stale(path)) {
+        /* Another process, such as that of auto_unmount, may clear a stale mount at any moment. */
+        bool stale = mountpoint_is_stale(path);
+        if (!stale && mountpoint_is_msfs(path)) {
             return error_set(error, EBUSY, "%s: an msfs is mounted there already; 'msfs unmount' it first", given);
         }
-        if (!mountpoint_unmount(path, error)) {
+        if (stale && !mountpoint_unmount(path, error) && mountpoint_is_msfs(path)) {
             return false;
         }
     }
@@ -130,7 +134,8 @@ struct fs *daemon_open(const struct fs_settings *settings, struct error *error) 
     fs_condition_init(&fs->changed);
     fs_condition_init(&fs->sweep_wanted);
     if (prepare_mountpoint(fs, settings->mountpoint, error) && prepare_source(fs, settings->source, error) &&
-        session_check(&fs->settings, error) && prepare_state(fs, settings->state, error) && add_root(fs, error) &&
+        session_check(&fs->settings, error) && prepare_state(fs, settings->state, error) &&
+        (!settings->auto_unmount || auto_unmount_start(fs, error)) && add_root(fs, error) &&
         (!fs->single || load_single(fs, error))) {
         return fs;
     }
@@ -140,6 +145,7 @@ struct fs *daemon_open(const struct fs_settings *settings, struct error *error) 
 
 bool daemon_mount(struct fs *fs, struct error *error) {
     fs->session = session_mount(&fs->settings, &operations, fs, error);
+    fs->device = fs->session ? mountpoint_device(fs->settings.mountpoint) : 0;
     return fs->session != NULL;
 }
 
@@ -152,7 +158,7 @@ static void stop(struct fs *fs) {
 }
 
 bool daemon_serve(struct fs *fs, struct error *error) {
-    /* Only a signal that this thread gets ends libfuse's loop. */
+    /* Only a signal that this thread gets ends the loop. */
     sigset_t all;
     sigset_t before;
     sigfillset(&all);
@@ -161,7 +167,7 @@ bool daemon_serve(struct fs *fs, struct error *error) {
     int code = pthread_create(&sweeper, NULL, sweeper_run, fs);
     pthread_sigmask(SIG_SETMASK, &before, NULL);
     if (code == 0) {
-        code = session_loop(fs->session);
+        code = loop_run(fs->session);
         stop(fs);
         pthread_join(sweeper, NULL);
     }
@@ -204,6 +210,7 @@ void daemon_close(struct fs *fs) {
     if (fs->session) {
         fuse_session_unmount(fs->session);
     }
+    auto_unmount_stop(fs);
     if (!await_tasks(fs)) {
         state_empty_scratch(&fs->state);
         return;

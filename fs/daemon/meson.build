@@ -1,1 +1,1 @@
-fs_sources += files('daemon.c', 'operations.c', 'session.c', 'sweeper.c')
+fs_sources += files('auto_unmount.c', 'daemon.c', 'loop.c', 'operations.c', 'session.c', 'sweeper.c')

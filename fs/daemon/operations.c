@@ -240,6 +240,8 @@ static void on_read(fuse_req_t fuse, fuse_ino_t id, size_t size, off_t offset, s
     int code = !bytes                                                       ? ENOMEM
                : S_ISDIR(type->mode) && (offset == 0 || !handle->text.data) ? list(&request, handle)
                                                                             : 0;
+    /* A read with no lock owner fills the page cache for a private mapping, where other handles would see its bytes. */
+    code = code == 0 && handle->direct && file->lock_owner == 0 ? ENODEV : code;
     code = code ? code : (type->read ? type->read : read_text)(handle, offset, &size, bytes);
     bool goes_on = code == 0 && type->read_ahead && offset > 0;
     handle->references += goes_on;

@@ -4,25 +4,21 @@
 #include "store/system/files.h"
 
 #include <errno.h>
+#include <fnmatch.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
 #define WITHOUT_FUSE "or use 'msfs query', which needs no FUSE"
-
-enum {
-    /** A request that waits keeps its thread, so any lower limit would let long queries block short ones. */
-    MOST_THREADS = 100000,
-    MOST_IDLE_THREADS = 8,
-};
+#define FOR_A_CONTAINER "a container needs --device /dev/fuse --cap-add SYS_ADMIN"
 
 bool session_check(const struct fs_settings *settings, struct error *error) {
     if (access("/dev/fuse", R_OK | W_OK) != 0) {
         if (errno == ENOENT) {
             return error_set(error, ENOENT,
-                             "/dev/fuse is missing; install the package fuse3 and run 'modprobe fuse' (a container "
-                             "needs --device /dev/fuse --cap-add SYS_ADMIN), " WITHOUT_FUSE);
+                             "/dev/fuse is missing; install the package fuse3 and run 'modprobe fuse' (" FOR_A_CONTAINER
+                             "), " WITHOUT_FUSE);
         }
         return error_set(
             error, errno,
@@ -45,7 +41,7 @@ static struct fuse_session *make_session(const struct fs_settings *settings, con
     struct fuse_session *session = NULL;
     if (buffer_printf(&name, error, "fsname=%s", settings->source) &&
         fuse_opt_add_opt_escaped(&options, (const char *)name.data) == 0 &&
-        fuse_opt_add_opt(&options, "subtype=msfs,default_permissions,nosuid,nodev,noatime") == 0 &&
+        fuse_opt_add_opt(&options, "subtype=msfs,default_permissions,nosuid,nodev") == 0 &&
         fuse_opt_add_opt(&options, settings->read_only ? "ro" : "rw") == 0 &&
         (!settings->allow_other || fuse_opt_add_opt(&options, "allow_other") == 0) &&
         fuse_opt_add_arg(&words, "msfs") == 0 && fuse_opt_add_arg(&words, "-o") == 0 &&
@@ -65,7 +61,7 @@ static struct fuse_session *make_session(const struct fs_settings *settings, con
     return session;
 }
 
-/** libfuse and fusermount3 give their reasons on standard error. This takes the first line instead. */
+/** libfuse and fusermount3 give their reasons on standard error. This takes them as one line instead. */
 static bool mount_quietly(struct fuse_session *session, const char *mountpoint, char *reason, size_t size) {
     int messages = memfd_create("messages", MFD_CLOEXEC);
     int saved = fcntl(STDERR_FILENO, F_DUPFD_CLOEXEC, 0);
@@ -74,21 +70,52 @@ static bool mount_quietly(struct fuse_session *session, const char *mountpoint, 
     if (diverted) {
         dup2(saved, STDERR_FILENO);
         read_fully_at(messages, reason, size - 1, 0);
-        reason[strcspn(reason, "\n")] = '\0';
+        for (char *end; (end = strchr(reason, '\n'));) {
+            *end = end[1] ? ' ' : '\0';
+        }
     }
     close(messages);
     close(saved);
     return mounted;
 }
 
+/** By the words of libfuse's lib/mount.c and util/fusermount.c, in a pattern for fnmatch. The first match counts. */
+static const struct {
+    const char *reason;
+    const char *remedy;
+} remedies[] = {
+    {"*'user_allow_other' is set*", "ask an administrator to set it"},
+    {"*mounting over filesystem type*is forbidden*", "fusermount3 mounts only on the kinds of filesystem that it "
+                                                     "knows, so choose a mountpoint on a local disk, such as "
+                                                     "under /tmp"},
+    /* Root's mount(2) fails with EACCES only when a security module refuses it. */
+    {"*mount failed: Permission denied*",
+     "a security policy such as AppArmor or SELinux forbids a mount here: Ubuntu's AppArmor profile for fusermount3 "
+     "allows one under $HOME, /mnt, /media or /tmp, and an administrator can add to it in "
+     "/etc/apparmor.d/local/fusermount3"},
+    {"*mount failed: Operation not permitted*",
+     "fusermount3 must be setuid root and allowed to mount (" FOR_A_CONTAINER "): ask an administrator, " WITHOUT_FUSE},
+    {"*too many FUSE filesystems*", "unmount another, or ask an administrator"},
+    {"*could not determine username*", "fusermount3 needs an account for your user id: add one, " WITHOUT_FUSE},
+    {"*mountpoint*not owned by user*", "choose a directory of your own"},
+    {"*user has no write access to mountpoint*", "choose a directory of your own"},
+    {"*mountpoint*: Permission denied*", "fusermount3 runs as root, whom a network filesystem may keep out, so choose "
+                                         "a mountpoint on a local disk, such as "
+                                         "under /tmp"},
+    {"*failed to open /dev/fuse*",
+     "this process may not use the device (" FOR_A_CONTAINER "): ask an administrator, " WITHOUT_FUSE},
+    {"*device*not found*", "run 'modprobe fuse' (" FOR_A_CONTAINER "), " WITHOUT_FUSE},
+    {"*failed to exec fusermount*", "install the package fuse3, " WITHOUT_FUSE},
+    {"*spawn*fusermount*", "install the package fuse3, " WITHOUT_FUSE},
+    {"*", "'msfs query' needs no FUSE"},
+};
+
 static const char *remedy_for(const char *reason) {
-    if (strstr(reason, "user_allow_other")) {
-        return "ask an administrator to set it";
+    size_t i = 0;
+    while (i + 1 < sizeof remedies / sizeof *remedies && fnmatch(remedies[i].reason, reason, 0) != 0) {
+        i++;
     }
-    return strstr(reason, "exec") || strstr(reason, "modprobe")
-               ? "install the package fuse3, " WITHOUT_FUSE
-               : "check that fuse3 is installed (a container needs --device /dev/fuse --cap-add "
-                 "SYS_ADMIN), " WITHOUT_FUSE;
+    return remedies[i].remedy;
 }
 
 struct fuse_session *session_mount(const struct fs_settings *settings, const struct fuse_lowlevel_ops *operations,
@@ -102,25 +129,6 @@ struct fuse_session *session_mount(const struct fs_settings *settings, const str
         return NULL;
     }
     return session;
-}
-
-int session_loop(struct fuse_session *session) {
-#if FUSE_USE_VERSION >= 312
-    struct fuse_loop_config *config = fuse_loop_cfg_create();
-    if (!config) {
-        return ENOMEM;
-    }
-    fuse_loop_cfg_set_max_threads(config, MOST_THREADS);
-    fuse_loop_cfg_set_idle_threads(config, MOST_IDLE_THREADS);
-    int result = fuse_session_loop_mt(session, config);
-    fuse_loop_cfg_destroy(config);
-#else
-    /* Before 3.12 there is no limit on threads. */
-    struct fuse_loop_config config = {.max_idle_threads = MOST_IDLE_THREADS};
-    int result = fuse_session_loop_mt(session, &config);
-#endif
-    /* A positive result is the signal that ended it. */
-    return result < 0 ? -result : 0;
 }
 
 void session_free(struct fuse_session *session) {

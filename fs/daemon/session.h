@@ -1,4 +1,4 @@
-/* libfuse's session: getting one, with an error that says what the machine lacks, and running its loop. */
+/* Getting a session from libfuse, or an error that says what the machine lacks. */
 #pragma once
 
 #include "fs/base/settings.h"
@@ -11,9 +11,6 @@ bool session_check(const struct fs_settings *settings, struct error *error);
 /** Mount, and have SIGTERM, SIGINT and SIGHUP end the loop. */
 struct fuse_session *session_mount(const struct fs_settings *settings, const struct fuse_lowlevel_ops *operations,
                                    void *user_data, struct error *error);
-
-/** Serve each request on a thread of its own. Returns 0 or an errno. */
-int session_loop(struct fuse_session *session);
 
 /** Takes NULL. */
 void session_free(struct fuse_session *session);

@@ -77,7 +77,7 @@ static void end_load(struct task *task) {
 
 static const struct task_type loading = {.work = load_part, .release = end_load};
 
-struct index_version *index_version_read(struct fs *fs, const char *path, uint64_t identity) {
+static struct index_version *new_version(struct fs *fs, uint64_t identity) {
     struct index_version *version = malloc(sizeof *version);
     if (!version) {
         return NULL;
@@ -86,6 +86,22 @@ struct index_version *index_version_read(struct fs *fs, const char *path, uint64
         (struct index_version){.references = 1, .serial = ++fs->serial, .identity = identity, .modified = fs_now()};
     for (int id = 0; id < PART_COUNT; id++) {
         task_init(&version->parts[id].task, fs, &loading, version);
+    }
+    return version;
+}
+
+struct index_version *index_version_damaged(struct fs *fs, uint64_t identity, const struct error *error) {
+    struct index_version *version = new_version(fs, identity);
+    if (version) {
+        failure_set(&version->failure, error);
+    }
+    return version;
+}
+
+struct index_version *index_version_read(struct fs *fs, const char *path, uint64_t identity) {
+    struct index_version *version = new_version(fs, identity);
+    if (!version) {
+        return NULL;
     }
     struct error error;
     fs_unlock(fs);

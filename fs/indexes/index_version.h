@@ -44,6 +44,9 @@ struct index_version {
 /** Describe the index, which is cheap. A damaged one gives a version too. NULL for want of memory. Unlocks. */
 struct index_version *index_version_read(struct fs *fs, const char *path, uint64_t identity);
 
+/** A version that only fails, with this error. NULL for want of memory. */
+struct index_version *index_version_damaged(struct fs *fs, uint64_t identity, const struct error *error);
+
 static inline struct index_version *index_version_ref(struct index_version *index_version) {
     index_version->references++;
     return index_version;

@@ -1,1 +1,1 @@
-fs_sources += files('index_version.c', 'record_paths.c')
+fs_sources += files('index_version.c', 'record_paths.c', 'self_links.c')

@@ -1,5 +1,7 @@
 #include "fs/queries/mounted_index.h"
 
+#include "fs/indexes/self_links.h"
+
 #include <dirent.h>
 #include <errno.h>
 #include <limits.h>
@@ -11,13 +13,21 @@
 
 #define SUFFIX ".msx"
 
+/** Stands for the files of an index that leads into the mount, which cannot be looked at. */
+#define CIRCULAR_IDENTITY UINT64_MAX
+
 size_t mounted_index_name_length(const char *file_name) {
     return strlen(file_name) - (index_name_matches(file_name) ? strlen(SUFFIX) : 0);
 }
 
-static bool exists(int directory, const char *path) {
+/** Anything but a plain absence counts, and shows as a damaged index. */
+static bool exists(const char *path) {
     struct stat status;
-    return fstatat(directory, path, &status, 0) == 0 || (errno != ENOENT && errno != ENOTDIR && errno != ENAMETOOLONG);
+    return stat(path, &status) == 0 || (errno != ENOENT && errno != ENOTDIR && errno != ENAMETOOLONG);
+}
+
+static bool is_present(const struct fs *fs, const char *path) {
+    return index_leads_into_mount(fs, path) || exists(path);
 }
 
 /** False if no index could have this name. */
@@ -68,7 +78,7 @@ int mounted_index_find(struct fs *fs, const char *name, struct mounted_index **m
     if (!*mounted) {
         char path[PATH_MAX];
         fs_unlock(fs);
-        bool found = path_of(fs, name, path) && exists(AT_FDCWD, path);
+        bool found = path_of(fs, name, path) && is_present(fs, path);
         fs_lock(fs);
         if (!found) {
             return ENOENT;
@@ -84,12 +94,32 @@ static bool is_same(const struct index_version *old, const struct index_version 
     return old && old->identity == fresh->identity && (old->info || !fresh->info);
 }
 
+static int refuse_circular(struct mounted_index *mounted) {
+    if (mounted->current && mounted->current->identity == CIRCULAR_IDENTITY) {
+        return 0;
+    }
+    struct error error;
+    error_format(&error, ELOOP, "%s: it leads into the mount itself; link to an index outside %s", mounted->path,
+                 mounted->fs->settings.mountpoint);
+    struct index_version *fresh = index_version_damaged(mounted->fs, CIRCULAR_IDENTITY, &error);
+    if (!fresh) {
+        return ENOMEM;
+    }
+    index_version_unref(mounted->current);
+    mounted->current = fresh;
+    return 0;
+}
+
 int mounted_index_refresh(struct mounted_index *mounted) {
     struct error error;
     uint64_t identity = 0;
     fs_unlock(mounted->fs);
-    bool present = index_identity(mounted->path, &identity, &error) || exists(AT_FDCWD, mounted->path);
+    bool circular = index_leads_into_mount(mounted->fs, mounted->path);
+    bool present = circular || index_identity(mounted->path, &identity, &error) || exists(mounted->path);
     fs_lock(mounted->fs);
+    if (circular) {
+        return refuse_circular(mounted);
+    }
     const struct index_version *old = mounted->current;
     if (present && old && old->identity == identity && (old->info || old->failure.code == EBADMSG)) {
         return 0;
@@ -116,7 +146,7 @@ static int visit_file(const char *file_name, int (*visit)(void *context, const c
 int mounted_index_scan(const struct fs *fs, int (*visit)(void *context, const char *name), void *context) {
     const char *source = fs->settings.source;
     if (fs->single) {
-        return exists(AT_FDCWD, source) ? visit_file(strrchr(source, '/') + 1, visit, context) : 0;
+        return is_present(fs, source) ? visit_file(strrchr(source, '/') + 1, visit, context) : 0;
     }
     DIR *directory = opendir(source);
     if (!directory) {
@@ -124,7 +154,9 @@ int mounted_index_scan(const struct fs *fs, int (*visit)(void *context, const ch
     }
     int code = 0;
     for (const struct dirent *entry; code == 0 && (entry = readdir(directory));) {
-        if (index_name_matches(entry->d_name) && exists(dirfd(directory), entry->d_name)) {
+        char path[PATH_MAX];
+        if (index_name_matches(entry->d_name) &&
+            snprintf(path, sizeof path, "%s/%s", source, entry->d_name) < PATH_MAX && is_present(fs, path)) {
             code = visit_file(entry->d_name, visit, context);
         }
     }

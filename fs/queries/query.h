@@ -42,6 +42,9 @@ struct query {
     struct spool *spool;
     /** Whether a later query has taken over the right to append to the spool. */
     bool continued;
+    /** Where its writer has read back to, in the version `read_version`. */
+    struct spool_reader read_back;
+    uint64_t read_version;
 };
 
 /** Add an empty query to one of its index's maps, which then holds the one reference. NULL for want of memory. */

@@ -1,5 +1,7 @@
 #include "fs/queries/unnamed.h"
 
+#include "core/base/minmax.h"
+
 #include <errno.h>
 #include <inttypes.h>
 #include <stdio.h>
@@ -132,8 +134,39 @@ void unnamed_close(struct query *query) {
         query_set_fault(query, &error);
     }
     query->users = 0;
+    spool_reader_free(&query->read_back);
     cache_unpin(spool_entry(query->spool));
     query_unref(query);
+}
+
+/** Go on to `offset`, and then copy. `out` serves for what is passed over. It needs no lock. */
+static bool read_on(struct spool_reader *reader, uint64_t at, uint64_t offset, size_t size, uint8_t *out,
+                    struct error *error) {
+    for (ssize_t got; at < offset + size; at += got) {
+        got = at < offset ? spool_read(reader, out, min_u64(size, offset - at), error)
+                          : spool_read(reader, out + (at - offset), offset + size - at, error);
+        if (got < 0) {
+            return false;
+        }
+    }
+    return true;
+}
+
+int unnamed_read(struct query *query, uint64_t offset, size_t *size, uint8_t *out) {
+    query_begin_change(query);
+    *size = offset < query->size ? min_u64(*size, query->size - offset) : 0;
+    struct spool_reader *reader = &query->read_back;
+    if (query->read_version != query->version || offset < query->size - reader->left) {
+        spool_reader_free(reader);
+        *reader = (struct spool_reader){.spool = query->spool, .left = query->size};
+    }
+    struct error error;
+    fs_unlock(query->mounted->fs);
+    bool read = *size == 0 || read_on(reader, query->size - reader->left, offset, *size, out, &error);
+    fs_lock(query->mounted->fs);
+    query->read_version = read ? query->version : 0;
+    query_end_change(query);
+    return read ? 0 : error.code;
 }
 
 /** cp skips the holes of a sparse file, so a gap before `offset` is zeros. Unlocks. */

@@ -20,6 +20,9 @@ int unnamed_open(struct mounted_index *mounted, const struct request *request, b
 /** Unlocks. */
 void unnamed_close(struct query *query);
 
+/** Read back what has been written, between unnamed_open and unnamed_close. Lower *size at the end. Unlocks. */
+int unnamed_read(struct query *query, uint64_t offset, size_t *size, uint8_t *out);
+
 #define UNNAMED_AT_END UINT64_MAX
 
 /** Write at the end, or past it. Any failure fails the query. Unlocks. */

@@ -10,8 +10,9 @@
 
 _Static_assert(sizeof NO_QUERY - 1 == UNNAMED_NAME_LENGTH, "a link's size is the same for every caller");
 
+/** Its mode lets everyone read, or the kernel would refuse O_RDWR. But there is nothing to read without writing. */
 static int open_query(const struct request *request, struct handle *handle) {
-    if ((handle->flags & O_ACCMODE) != O_WRONLY) {
+    if ((handle->flags & O_ACCMODE) == O_RDONLY) {
         return EACCES;
     }
     /* All writers share the inode, and so would share its pages. */
@@ -19,6 +20,10 @@ static int open_query(const struct request *request, struct handle *handle) {
     bool append = (handle->flags & (O_APPEND | O_TRUNC)) == O_APPEND;
     int code = mounted_index_refresh(handle->node->mounted);
     return code ? code : unnamed_open(handle->node->mounted, request, append, &handle->query);
+}
+
+static int read_query(struct handle *handle, uint64_t offset, size_t *size, uint8_t *out) {
+    return unnamed_read(handle->query, offset, size, out);
 }
 
 static int write_query(struct handle *handle, uint64_t offset, const void *bytes, size_t size) {
@@ -37,10 +42,11 @@ static void close_query(struct handle *handle) {
 }
 
 const struct node_type query_type = {
-    .mode = S_IFREG | 0222,
+    .mode = S_IFREG | 0666,
     .permanent = true,
     .change = change_query,
     .open = open_query,
+    .read = read_query,
     .write = write_query,
     .close = close_query,
 };

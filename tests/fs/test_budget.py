@@ -21,7 +21,7 @@ def test_a_crowd_of_well_compressed_queries_keeps_to_the_budget_and_lets_a_line_
     dna = mount / "dna"
     for number in range(24):
         (dna / f"queries/{number}").write_bytes(endless(120 if number % 2 else 5000))
-    shell("echo A > query; cat result; for status in results/*/status; do cat $status & done; wait", cwd=dna)
+    shell("echo A > query; cat result; for result in results/*; do cat $result/status & done; wait", cwd=dna)
     for _ in range(5):
         assert shell("echo ACGT > query; cat result", cwd=dna) == expected("ACGT")
         assert threads_of(mount) <= SEARCH_THREADS + OTHER_THREADS
@@ -54,9 +54,9 @@ def test_a_search_that_is_evicted_starts_again_and_gives_the_same_answer(start, 
     (dna / "query").write_bytes(bz2.compress(patterns) + endless(30))
     for name, streams in {"large1": 100_000, "large2": 100_000, "small1": 5000, "small2": 5000}.items():
         (dna / "queries" / name).write_bytes(endless(streams))
-    shell("cat info; for status in results/large*/status; do cat $status & done; wait", cwd=dna)
+    shell("cat info; for result in results/large*; do cat $result/status & done; wait", cwd=dna)
     with waiting("cat", dna / "last/min-length=10/mems.bed") as reader:
-        shell("for status in results/small*/status; do cat $status & done; wait", cwd=dna)
+        shell("for result in results/small*; do cat $result/status & done; wait", cwd=dna)
         eventually(lambda: "waiting" in (dna / "last/min-length=10/status").read_text())
         shell("rm queries/*", cwd=dna)
         answer = msfs("query", "--view=mems.bed", "--min-length=10", source / "dna.msx", input=patterns)

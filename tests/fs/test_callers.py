@@ -109,7 +109,7 @@ def test_query_is_a_stream_that_takes_holes_and_truncation(mount, tmp_path):
         sparse.truncate(20000)
     shell('cp -p --sparse=always "$1" query', tmp_path / "sparse", cwd=abc)
     assert (abc / "last/input=raw/ms").read_text().split() == ["3", "2", "1"] + ["0"] * 19997
-    assert errno_of(open, abc / "query") == errno_of(open, abc / "query", "r+") == "EACCES"
+    assert errno_of(open, abc / "query") == "EACCES"
     with open(abc / "query", "wb", buffering=0) as query:
         query.write(b"ccabb")
         query.truncate(2)

@@ -22,7 +22,7 @@ def point(msfs, tmp_path):
 def test_mount_returns_once_it_answers_and_holds_no_pipe(msfs, source, point):
     source = source.rename(source.with_name("in, dex"))
     script = """
-        echo $(msfs mount -o state=state "$1" "$2" 3>&1) > /dev/null
+        echo $(msfs mount -o state=state,auto_unmount "$1" "$2" 3>&1) > /dev/null
         echo ACGT > "$2/dna/queries/q"
         msfs unmount "$2/"
         msfs mount -o state=state "$1" "$2"

@@ -97,7 +97,8 @@ def test_ctrl_c_ends_the_wait_and_then_the_work(start, streams):
     with waiting("cat", view) as first, waiting("cat", view) as second:
         second.send_signal(signal.SIGINT)
         assert second.wait(30) == -signal.SIGINT
-        assert first.poll() is None and not mount.is_idle()
+        eventually(lambda: not mount.is_idle())
+        assert first.poll() is None
         first.send_signal(signal.SIGINT)
         assert first.wait(30) == -signal.SIGINT
     eventually(mount.is_idle)
@@ -123,7 +124,7 @@ def test_status_searches_in_the_background_until_the_query_goes(start):
     (dna / "queries/short").write_bytes(endless(1))
     assert (dna / "results/long/status").read_text().startswith("running ")
     eventually(lambda: (dna / "results/short/status").read_text().startswith("ok 65536 patterns"))
-    assert not mount.is_idle()
+    eventually(lambda: not mount.is_idle())
     os.unlink(dna / "queries/long")
     eventually(mount.is_idle)
 

@@ -60,6 +60,59 @@ def test_a_user_who_is_not_root(run):
     assert run(script) == "1\n" * 6 + expected("GG ACGT") + "Permission denied\n" + listing
 
 
+AS_NOBODY = """
+    mkdir dev; mount -t tmpfs tmpfs dev; mknod -m 666 dev/fuse c 10 229; mount --bind dev/fuse /dev/fuse
+    user=$(id -u nobody); mkdir state; chown "$user" mnt state
+"""
+
+
+def test_o_rdwr_and_auto_unmount_work_without_root(run):
+    script = """
+        as "$user" timeout 60 bash -ec '
+            msfs mount -f -o auto_unmount,state=state indexes mnt & until [ -e mnt/README ]; do sleep 0.01; done
+            echo GG 1<> mnt/dna/query; cat mnt/dna/result; kill -9 $!; wait $! 2> /dev/null || true
+            until ls mnt 2> /dev/null; do sleep 0.01; done'
+    """
+    assert run(AS_NOBODY + script) == expected("GG")
+
+
+def test_a_filesystem_that_fusermount_refuses_is_named(run):
+    script = """
+        mount -t hugetlbfs -o "uid=$user" none mnt 2> /dev/null || mount -t mqueue none mnt; chown "$user" mnt
+        ! as "$user" msfs mount -o state=state indexes mnt 2>&1
+    """
+    said = run(AS_NOBODY + script)
+    assert said.count("\n") == 1 and "is forbidden" in said and "local disk" in said and "install" not in said
+
+
+@pytest.mark.parametrize(
+    "words, advice",
+    [
+        ("mount failed: Permission denied", "AppArmor"),
+        ("mount failed: Operation not permitted", "setuid root"),
+        ("failed to access mountpoint /nfs/exec: Permission denied", "network filesystem"),
+        ("unsafe option x ignored\\nfusermount3: could not determine username", "an account"),
+        ("something new about /exec/modprobe", "'msfs query' needs no FUSE"),
+    ],
+)
+def test_a_refusal_by_fusermount_gets_advice_that_fits(run, words, advice):
+    script = f"""
+        printf '#!/bin/sh\\necho "fusermount3: {words}" >&2; exit 1' > fake; chmod 755 fake
+        mount --bind fake "$(realpath "$(command -v fusermount3)")"
+        ! as "$user" msfs mount -o state=state indexes mnt 2>&1
+    """
+    said = run(AS_NOBODY + script)
+    assert said.count("\n") == 1 and advice in said and "install" not in said
+
+
+def test_a_link_into_a_bind_mount_of_the_mount_is_damaged_too(run):
+    script = """
+        mkdir alias; ln -s ../alias/x/info indexes/x.msx; msfs mount -o state=state indexes mnt; mount --bind mnt alias
+        cat mnt/x/info; umount alias
+    """
+    assert "leads into the mount" in run(script)
+
+
 def test_the_state_does_not_go_into_another_users_home(run):
     script = """
         mkdir mine theirs; chown 1234 theirs; unset XDG_STATE_HOME

@@ -1,7 +1,7 @@
+#include "fs/base/process.h"
 #include "fs/daemon/daemon.h"
 #include "tools/msfs/command.h"
 
-#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <malloc.h>
@@ -17,31 +17,11 @@ enum {
     OPTION_OPTIONS,
 };
 
-/** A daemon that kept its caller's pipes and locks would hold up a pipeline, make or flock for as long as it ran. */
-static void close_inherited(int keep) {
-    DIR *directory = opendir("/proc/self/fd");
-    if (!directory) {
-        return;
-    }
-    for (const struct dirent *entry; (entry = readdir(directory));) {
-        int descriptor = (int)strtol(entry->d_name, NULL, 10);
-        if (descriptor > STDERR_FILENO && descriptor != keep && descriptor != dirfd(directory)) {
-            close(descriptor);
-        }
-    }
-    closedir(directory);
-}
-
 /** Leave the terminal, and tell the parent that the mount is there. */
 static bool detach(int ready, struct error *error) {
-    int null = open("/dev/null", O_RDWR | O_CLOEXEC);
-    if (null < 0 || setsid() < 0) {
-        return error_system(error, "cannot go into the background");
+    if (!process_detach(error)) {
+        return false;
     }
-    for (int descriptor = STDIN_FILENO; descriptor <= STDERR_FILENO; descriptor++) {
-        dup2(null, descriptor);
-    }
-    close(null);
     bool told = write(ready, "", 1) == 1 || error_system(error, "cannot go into the background");
     close(ready);
     return told;
@@ -113,7 +93,7 @@ static enum exit_status run_mount(const struct arguments *arguments) {
         return report_error(&error);
     }
     if (child == 0) {
-        close_inherited(ends[1]);
+        process_close_others(&ends[1], 1);
         return serve(&settings, ends[1]);
     }
     close(ends[1]);
@@ -132,7 +112,7 @@ const struct command mount_command = {
                    "  cache=SIZE      memory for unnamed queries and for results (256M)\n"
                    "  spill=SIZE      disk for the same, in the state directory (64G)\n"
                    "  max_query=SIZE  the largest query, also once decompressed (64G)\n"
-                   "  threads=N       threads for each search (the usable cores)\n"
+                   "  threads=N       threads for all searches together (the usable cores)\n"
                    "  allow_other     let other users in, each with queries of their own\n",
     .examples = "  msfs mount indexes /mnt/ms\n"
                 "  echo ACGT > /mnt/ms/chr1/query; cat /mnt/ms/chr1/result\n"
