@@ -12,6 +12,8 @@ class Home:
     def __init__(self, path):
         self.path = path
         self.environment = {"HOME": str(path), "PATH": "/usr/sbin:/usr/bin:/sbin:/bin", "LC_ALL": "C.UTF-8"}
+        # Meson uses ccache if it is there, and filling a cache in a new home only costs time.
+        self.environment["CCACHE_DISABLE"] = "1"
 
     def run(self, script, **variables):
         environment = {**self.environment, **{name: str(value) for name, value in variables.items()}}
