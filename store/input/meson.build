@@ -1,4 +1,6 @@
-store_sources += files('files.c', 'reader.c', 'record_batch.c')
+store_sources += files('files.c', 'reader.c')
+subdir('stream')
+subdir('records')
 subdir('detect')
 subdir('fastx')
-subdir('stream')
+subdir('alignments')

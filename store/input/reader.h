@@ -10,68 +10,17 @@
  */
 #pragma once
 
-#include "core/alphabet.h"
-#include "store/input/record_batch.h"
+#include "store/input/records/record.h"
+#include "store/input/records/record_batch.h"
 #include "store/input/stream/source.h"
 
-#include <stdatomic.h>
-
-#define READER_MAX_HEADER (UINT32_C(1) << 20)
-#define READER_MAX_PATTERN UINT32_MAX
-
 struct reader;
-
-/** The alphabet of a text, carried from each of its files to the next. Zeroed, it leaves the choice to the content. */
-struct alphabet_choice {
-    enum {
-        /** No file has had any content yet, so none has had a record. */
-        CHOICE_OPEN,
-        /** By an earlier file's content. A file that plainly is of another alphabet is refused. */
-        CHOICE_GUESSED,
-        /** By the user. */
-        CHOICE_GIVEN,
-    } state;
-    enum alphabet alphabet;
-};
 
 /**
  * Open one file of a text, and update the choice. A file that has no headers is one record, named by its path (bytes)
  * or its stem (dna, protein).
  */
 struct reader *reader_open_text(const struct source *source, struct alphabet_choice *choice, struct error *error);
-
-/** Whether a batch also has each record's own bytes (record_batch_original), so that they can be passed on. */
-enum originals {
-    ORIGINALS_NONE,
-    /**
-     * As the file has them, once decompressed and decoded: from the record's first byte up to the next record, so with
-     * any blank lines and comments after it. A line end is added where the last is missing. SAM, BAM and CRAM give
-     * FASTQ.
-     */
-    ORIGINALS_TEXT,
-    /**
-     * As uncompressed BAM: the read's record with its tags, and the secondary and supplementary records of that name
-     * which lie next to it. After reader_bam_header and within BGZF they make a BAM file. Opening anything but SAM, BAM
-     * or CRAM fails with EINVAL.
-     */
-    ORIGINALS_BAM,
-};
-
-struct query_format {
-    /** The index's. */
-    enum alphabet alphabet;
-    /** The whole query, once decompressed, is one pattern. */
-    bool raw;
-    /** With originals, take records in batches only. None is left unfinished, however long it is. */
-    enum originals originals;
-    /** May be NULL. The FASTA file that a CRAM was compressed against. */
-    const char *reference;
-    /** The most bytes that the query may have once decompressed, or 0 for no limit. */
-    uint64_t max_size;
-    /** May be NULL. Once any thread sets it the reader soon fails with ECANCELED, even on a silent pipe or amid blanks.
-     */
-    const atomic_bool *cancel;
-};
 
 /** Open a query. No pattern that it gives is longer than READER_MAX_PATTERN. An empty query has no patterns. */
 struct reader *reader_open_query(const struct source *source, const struct query_format *format, struct error *error);
@@ -84,7 +33,8 @@ bool reader_has_headers(const struct reader *reader);
 
 /**
  * Whether this is SAM, BAM or CRAM whose first read is one of a pair. The names of mates end in /1 and /2, and
- * reader_batch does not part two that lie next to each other. Those of a file sorted by position mostly do not.
+ * with originals reader_batch does not part two that lie next to each other. Those of a file sorted by position mostly
+ * do not.
  */
 bool reader_has_mates(const struct reader *reader);
 
@@ -97,19 +47,10 @@ uint64_t reader_consumed(const struct reader *reader);
 /** The bytes that the source has in all, or 0 where that is unknown. */
 uint64_t reader_total(const struct reader *reader);
 
-/** One line, which names the source, about something odd that was read all the same; or NULL. Ask at the end. */
+/** One line, which names the source, about all that was odd but was read all the same; or NULL. Ask at the end. */
 const char *reader_warning(const struct reader *reader);
 
 /* One record at a time. */
-
-struct record {
-    /** Without white space. Empty for a bare pattern and for a nameless header. From a header, it is valid UTF-8. */
-    const char *name;
-    /** The rest of the header, trimmed. Valid UTF-8, perhaps empty. */
-    const char *description;
-    /** The line where the record starts, from 1. */
-    uint64_t line;
-};
 
 /**
  * Go to the next record, past any letters left in this one. *record is NULL at the end; otherwise it is the reader's,
@@ -123,13 +64,14 @@ bool reader_next(struct reader *reader, const struct record **record, struct err
  */
 bool reader_letters(struct reader *reader, struct buffer *letters, size_t limit, bool *more, struct error *error);
 
-/* Many records at a time, which is several times faster on short ones. The two ways can be mixed. */
+/* Many records at a time, which is several times faster on short ones. There is no reader_next after a batch. */
 
 /**
  * Replace the batch by the next records; `count` is 0 at the end. It takes records until they fill `target` bytes (from
  * 1 to 2^31), counting their letters, names and originals, and a little for each. Only a record of `target` letters or
  * more is left unfinished, with exactly that many. So batches depend on the records alone, not on how their bytes
- * arrive. After an error, the batch has the whole records that came before the fault.
+ * arrive. No call may have a lower target than the first. After an error, the batch has the whole records that came
+ * before the fault.
  */
 bool reader_batch(struct reader *reader, struct record_batch *batch, size_t target, struct error *error);
 
@@ -158,8 +100,8 @@ struct sharing {
 };
 
 /**
- * Let threads help, if there are enough and the source is a file or memory, plain or BGZF. From now on records must be
- * taken in batches, which record_batch_settle completes.
+ * Let threads help, if there are enough and the source is a file or memory, plain or BGZF. Call it before the first
+ * batch. Records must then be taken in batches, which record_batch_settle completes.
  */
 bool reader_share(struct reader *reader, const struct sharing *sharing, struct error *error);
 

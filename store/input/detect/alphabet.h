@@ -2,9 +2,9 @@
 #pragma once
 
 #include "core/alphabet.h"
-#include "store/input/detect/sample.h"
+#include "store/input/detect/lines.h"
 
-struct verdict {
+struct alphabet_guess {
     enum {
         /** Nothing but white space. */
         CONTENT_BLANK,
@@ -19,7 +19,7 @@ struct verdict {
     enum alphabet alphabet;
     /** There were enough letters that the alphabet is no accident. */
     bool sure;
-    /** More of the file could well change the verdict. */
+    /** More of the file could well change the guess. */
     bool wants_more;
     /** For CONTENT_TITLED. */
     uint64_t title_line;
@@ -27,14 +27,6 @@ struct verdict {
 };
 
 /** The text is UTF-8, and may end anywhere. */
-struct verdict sniff(struct span text);
+struct alphabet_guess guess_alphabet(struct byte_span text);
 
-bool sniff_refuse_title(uint64_t title_line, uint64_t header_line, struct error *error);
-
-static inline bool is_letter(uint8_t byte) {
-    return (byte | 0x20) >= 'a' && (byte | 0x20) <= 'z';
-}
-
-static inline bool is_plain_base(uint8_t byte) {
-    return alphabet_code(ALPHABET_DNA, byte) != BREAK || (byte | 0x20) == 'n';
-}
+bool refuse_title(uint64_t title_line, uint64_t header_line, struct error *error);

@@ -1,11 +1,35 @@
 /* Deciding how to read a source from its first bytes, which stay in the window, so that pipes work too. */
 #pragma once
 
-#include "store/input/fastx/parser.h"
+#include "store/input/detect/lines.h"
+#include "store/input/records/format_reader.h"
+
+enum layout {
+    /** FASTA and FASTQ, in any mixture. */
+    LAYOUT_HEADERS,
+    /** A sequence on each line. */
+    LAYOUT_LINES,
+    /** One sequence, on any number of lines. */
+    LAYOUT_SEQUENCE,
+    /** The same, taken for DNA by its start, which the rest must bear out. */
+    LAYOUT_GUESSED_DNA,
+    /** Any bytes on each line. */
+    LAYOUT_BYTE_LINES,
+    /** One record of all the bytes. */
+    LAYOUT_WHOLE,
+    LAYOUT_SAM,
+    LAYOUT_BAM,
+    LAYOUT_CRAM,
+};
+
+static inline bool layout_has_alignments(enum layout layout) {
+    return layout >= LAYOUT_SAM;
+}
 
 /**
- * Each sets the layout of a new parser, whose window gives decompressed bytes, and makes the window decode them if need
- * be. *warning may be set to a constant.
+ * Each makes the input's window decode its bytes if need be. For sequences, the layout is the one to use if no header
+ * comes first, which only the parser can tell, since any amount of comments may.
  */
-bool detect_text(struct parser *parser, struct alphabet_choice *choice, const char **warning, struct error *error);
-bool detect_query(struct parser *parser, const struct query_format *format, const char **warning, struct error *error);
+bool detect_text(struct record_input *input, struct alphabet_choice *choice, enum layout *layout, struct error *error);
+bool detect_query(struct record_input *input, const struct query_format *format, enum layout *layout,
+                  struct error *error);

@@ -1,1 +1,1 @@
-store_sources += files('alphabet.c', 'format.c', 'unsupported.c')
+store_sources += files('alphabet.c', 'format.c', 'stray_text.c', 'unsupported.c')

@@ -1,42 +1,11 @@
-/* Filling a batch: each record comes from a forecast, by the quick path, or else from the parser. */
-#include "store/input/fastx/fast_path.h"
+/* Filling a batch: each record comes from a tidy run, or else from the careful parser. */
 #include "store/input/fastx/parser.h"
 #include "store/input/stream/encoding.h"
 
 #include <string.h>
 
-/* It may add nothing. */
-static bool add_quickly(struct parser *parser, struct record_batch *batch, size_t target, size_t count,
-                        struct error *error) {
-    struct window *window = &parser->window;
-    struct quick_limits limits = {
-        .headers = parser->layout == LAYOUT_HEADERS, .length = target, .cost = target, .count = count};
-    if (!limits.headers && parser->layout != LAYOUT_LINES) {
-        return true;
-    }
-    if (parser->adopted.records == 0) {
-        if (!parser_skip_filler(parser, error)) {
-            return false;
-        }
-        limits.until = parser_adopt_records(parser);
-    }
-    if (parser->adopted.records > 0) {
-        return parser_lend_records(parser, batch, target, error);
-    }
-    struct quick_place place = {window->at, window->end, parser->line};
-    size_t before = batch->count;
-    limits.base = parser->originals ? window->at - batch->originals.size : NULL;
-    if (!quick_add(batch, &place, &limits, error)) {
-        return false;
-    }
-    window->at = place.at;
-    parser->line = place.line;
-    parser->line_start |= batch->count > before;
-    parser->count += batch->count - before;
-    return true;
-}
-
-static bool add_carefully(struct parser *parser, struct record_batch *batch, size_t target, struct error *error) {
+/* It adds nothing at the end of the text. */
+static bool add_carefully(struct fastx_parser *parser, struct record_batch *batch, size_t target, struct error *error) {
     if (!parser_next(parser, error)) {
         return false;
     }
@@ -46,16 +15,15 @@ static bool add_carefully(struct parser *parser, struct record_batch *batch, siz
     size_t from = batch->letters.size;
     if (!record_batch_reserve(batch, 1, error) ||
         !buffer_append(&batch->names, parser->record.name, strlen(parser->record.name) + 1, error) ||
-        !parser_letters(parser, &batch->letters, batch, parser->originals ? SIZE_MAX : target, error)) {
+        !parser_letters(parser, &batch->letters, batch, parser->options.originals ? SIZE_MAX : target, error)) {
         return false;
     }
-    batch->patterns[batch->count] = (struct pattern){from, batch->letters.size - from};
-    batch->name_ends[batch->count++] = batch->names.size;
+    record_batch_end_record(batch, from);
     batch->unfinished = parser->in_record;
     return true;
 }
 
-/* What follows the last line end is either the next header's indent, or a line that lacks its end. */
+/* What follows the last line end from `from` on is either the next header's indent, or a line that lacks its end. */
 static bool end_last_line(struct buffer *originals, size_t from, bool indents, struct error *error) {
     size_t line = originals->size;
     while (line > from && !is_line_end(originals->data[line - 1])) {
@@ -72,47 +40,51 @@ static bool end_last_line(struct buffer *originals, size_t from, bool indents, s
     return true;
 }
 
-/* The batch's last record has the bytes up to the next one, or up to a fault. */
-static bool end_original(struct parser *parser, struct record_batch *batch, struct error *error) {
-    struct buffer *originals = &batch->originals;
-    size_t last = batch->count - 1;
+/* The batch's last record has the bytes up to the next one, or up to a fault. Those before `from` may be on loan. */
+static bool end_original(struct fastx_parser *parser, struct record_batch *batch, size_t from, struct error *error) {
     bool skipped = parser_skip_filler(parser, error);
-    if (!window_update_copy(&parser->window, error) ||
-        (parser->layout != LAYOUT_WHOLE && !end_last_line(originals, record_batch_original_from(batch, last),
-                                                          parser->layout != LAYOUT_BYTE_LINES, error))) {
-        batch->count = 0;
+    if (!window_update_copy(parser->window, error) ||
+        (parser->layout != LAYOUT_WHOLE &&
+         !end_last_line(&batch->originals, from, parser->layout != LAYOUT_BYTE_LINES, error))) {
+        record_batch_clear(batch);
         return false;
     }
-    batch->original_ends[last] = originals->size;
+    batch->original_ends[batch->count - 1] = batch->originals.size;
     return skipped;
 }
 
-static bool add_records(struct parser *parser, struct record_batch *batch, size_t target, size_t count,
+static bool add_records(struct fastx_parser *parser, struct record_batch *batch, size_t target, size_t count,
                         struct error *error) {
     while (record_batch_cost(batch) < target && batch->count < count) {
+        if (parser->run.records == 0) {
+            if (!parser_skip_filler(parser, error)) {
+                return false;
+            }
+            parser_take_records(parser);
+        }
         size_t before = batch->count;
-        if (!add_quickly(parser, batch, target, count, error) ||
-            (batch->count == before && !add_carefully(parser, batch, target, error))) {
+        size_t from = batch->originals.size;
+        bool tidy = parser->run.records > 0;
+        if (!(tidy ? parser_lend_records(parser, batch, target, count, error)
+                   : add_carefully(parser, batch, target, error))) {
             return false;
         }
         if (batch->count == before) {
             break;
         }
-        if (parser->originals && !end_original(parser, batch, error)) {
+        if (parser->options.originals && parser->run.records == 0 &&
+            !end_original(parser, batch, tidy ? batch->originals.size : from, error)) {
             return false;
         }
     }
     return true;
 }
 
-bool parser_batch(struct parser *parser, struct record_batch *batch, size_t target, size_t count, struct error *error) {
-    struct window *window = &parser->window;
+bool parser_batch(struct fastx_parser *parser, struct record_batch *batch, size_t target, size_t count,
+                  struct error *error) {
+    struct stream_window *window = parser->window;
     batch->first = parser->count - batch->count;
-    /* So that the letters are never NULL. */
-    if (!buffer_reserve(&batch->letters, 1, error) || (parser->originals && !parser_skip_filler(parser, error))) {
-        return false;
-    }
-    window->copy = parser->originals ? &batch->originals : NULL;
+    window->copy = parser->options.originals ? &batch->originals : NULL;
     window->copied = window->at;
     bool ok = add_records(parser, batch, target, count, error);
     window->copy = NULL;

@@ -1,1 +1,3 @@
-store_sources += files('adopt.c', 'batch.c', 'fast_path.c', 'forecast.c', 'letters.c', 'parser.c', 'quality.c')
+store_sources += files(
+  'batch.c', 'chunks.c', 'fast_path.c', 'fastx.c', 'letters.c', 'line_checks.c', 'parser.c', 'quality.c', 'tidy_runs.c',
+)

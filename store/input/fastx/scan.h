@@ -5,6 +5,8 @@
  */
 #pragma once
 
+#include "store/input/detect/stray_text.h"
+
 #include <stddef.h>
 #include <stdint.h>
 #include <string.h>
@@ -80,10 +82,11 @@ static inline size_t scan_line_end(const uint8_t *in) {
 }
 
 /**
- * Copy up to `limit` letters from *from on, across line ends that a letter follows, which are added to *lines. Advance
- * *from, and return the count.
+ * Copy up to `limit` letters from *from on, across line ends that a letter follows and that line_end_is_sequence
+ * passes, which are added to *lines. Advance *from, and return the count.
  */
-static inline size_t scan_copy_lines(const uint8_t **from, size_t limit, uint8_t *restrict out, uint64_t *lines) {
+static inline size_t scan_copy_lines(const uint8_t **from, size_t limit, uint8_t *restrict out, uint64_t *lines,
+                                     bool dna) {
     const uint8_t *in = *from;
     uint64_t line = *lines;
     size_t count = 0;
@@ -92,13 +95,14 @@ static inline size_t scan_copy_lines(const uint8_t **from, size_t limit, uint8_t
         in += run;
         count += run;
         size_t line_end = scan_line_end(in);
-        if (count == limit || line_end == 0 || (int8_t)in[line_end] < SCAN_LETTERS) {
+        if (count == limit || line_end == 0 || (int8_t)in[line_end] < SCAN_LETTERS || !line_end_is_sequence(in, dna)) {
             break;
         }
         in += line_end;
         /* Expecting lines of the same width lets the processor begin on one before it has found the end of the last. */
         while (run > 0 && run < limit - count && scan_copy(in, SCAN_LETTERS, run, out + count) == run &&
-               scan_line_end(in + run) == line_end && (int8_t)in[run + line_end] >= SCAN_LETTERS) {
+               scan_line_end(in + run) == line_end && (int8_t)in[run + line_end] >= SCAN_LETTERS &&
+               line_end_is_sequence(in + run, dna)) {
             in += run + line_end;
             count += run;
             line++;

@@ -26,20 +26,20 @@ size_t bgzf_block_size(const uint8_t *bytes, size_t size) {
     return block > BGZF_HEADER_SIZE + TRAILER_SIZE ? block : 0;
 }
 
-static bool peek(const struct origin *origin, uint64_t offset, uint8_t *out, size_t size) {
+static bool peek(const struct file_stream *file, uint64_t offset, uint8_t *out, size_t size) {
     struct error ignored;
-    return file_stream_read_at(origin, offset, out, size, &ignored);
+    return file_stream_read_at(file, offset, out, size, &ignored);
 }
 
-bool bgzf_claim(struct window *window, size_t size, struct claim *claim) {
-    const struct origin *origin = (const struct origin *)window->stream;
-    *claim = (struct claim){.source_offset = window_offset(window)};
+bool bgzf_claim(struct stream_window *window, size_t size, struct stream_claim *claim) {
+    const struct file_stream *file = (const struct file_stream *)window->stream;
+    *claim = (struct stream_claim){.source_offset = window_offset(window)};
     /* One block's last word, which is the size of its content, and the next one's header. */
     uint8_t joint[4 + BGZF_HEADER_SIZE];
     size_t block =
-        peek(origin, claim->source_offset, joint, BGZF_HEADER_SIZE) ? bgzf_block_size(joint, BGZF_HEADER_SIZE) : 0;
+        peek(file, claim->source_offset, joint, BGZF_HEADER_SIZE) ? bgzf_block_size(joint, BGZF_HEADER_SIZE) : 0;
     while (block && (claim->size == 0 || max_u64(claim->size, claim->source_size) + BGZF_MAX_SIZE <= size) &&
-           peek(origin, claim->source_offset + claim->source_size + block - 4, joint, sizeof joint)) {
+           peek(file, claim->source_offset + claim->source_size + block - 4, joint, sizeof joint)) {
         size_t next = bgzf_block_size(joint + 4, BGZF_HEADER_SIZE);
         if (next == 0 || word_at(joint) == 0 || word_at(joint) > BGZF_MAX_SIZE) {
             break;
@@ -49,7 +49,7 @@ bool bgzf_claim(struct window *window, size_t size, struct claim *claim) {
         block = next;
     }
     size_t held = min_u64(claim->source_size, window_size(window));
-    struct claim beyond = {0};
+    struct stream_claim beyond = {0};
     if (held < claim->source_size && !window->stream->claim(window->stream, claim->source_size - held, &beyond)) {
         return false;
     }
@@ -76,15 +76,15 @@ static enum codec_status inflate_block(const uint8_t *block, size_t size, uint8_
 }
 
 /* The sizes are checked again, since the file may have changed since the claim. */
-bool bgzf_redeem(const struct origin *origin, const struct claim *claim, struct buffer *out, enum codec_status *status,
-                 struct error *error) {
+bool bgzf_redeem(const struct file_stream *file, const struct stream_claim *claim, struct buffer *out,
+                 enum codec_status *status, struct error *error) {
     /* The blocks wait behind the room for their content. */
     size_t end = out->size + claim->size;
     if (!buffer_reserve(out, claim->size + claim->source_size, error)) {
         return false;
     }
     uint8_t *blocks = out->data + end;
-    if (!file_stream_read_at(origin, claim->source_offset, blocks, claim->source_size, error)) {
+    if (!file_stream_read_at(file, claim->source_offset, blocks, claim->source_size, error)) {
         return false;
     }
     *status = CODEC_END;

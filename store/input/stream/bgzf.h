@@ -17,11 +17,11 @@ enum {
 size_t bgzf_block_size(const uint8_t *bytes, size_t size);
 
 /**
- * Take the next blocks from a window on an origin (store/input/stream/stream.h), for about `size` bytes of content,
+ * Take the next blocks from a window on a file stream (store/input/stream/stream.h), for about `size` bytes of content,
  * reading only their ends. False if the next is empty, is the last, or has anything odd about it.
  */
-bool bgzf_claim(struct window *window, size_t size, struct claim *claim);
+bool bgzf_claim(struct stream_window *window, size_t size, struct stream_claim *claim);
 
 /** Read and inflate those blocks, up to the first whose *status is not CODEC_END. False if they cannot be read. */
-bool bgzf_redeem(const struct origin *origin, const struct claim *claim, struct buffer *out, enum codec_status *status,
-                 struct error *error);
+bool bgzf_redeem(const struct file_stream *file, const struct stream_claim *claim, struct buffer *out,
+                 enum codec_status *status, struct error *error);

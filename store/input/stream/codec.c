@@ -1,6 +1,9 @@
 #include "store/input/stream/codec.h"
 
+#include "core/base/minmax.h"
+
 #include <bzlib.h>
+#include <isa-l/crc.h>
 #include <isa-l/igzip_lib.h>
 #include <lzma.h>
 #include <stdlib.h>
@@ -27,13 +30,19 @@ static void advance(struct codec_buffers *buffers, size_t in_left, size_t out_le
 
 /*
  * The header is read apart from the data: isal_inflate would forget the flags of one that spans two calls, and it does
- * not show the extra field that marks BGZF.
+ * not show the extra field that marks BGZF. So is the trailer: on arm64 before ISA-L 2.32, a crc_flag other than 0 can
+ * pass for the mark of the last deflate block (https://github.com/intel/isa-l/issues/316).
  */
 struct gzip {
     struct inflate_state inflater;
     struct isal_gzip_header header;
     bool in_header;
     bool has_data;
+    uint32_t crc;
+    uint32_t size;
+    /* The last 8 bytes taken, the latest at the top. The inflater takes some of the trailer's before it ends. */
+    uint64_t recent;
+    size_t trailer_left;
     uint8_t extra[UINT16_MAX];
 };
 
@@ -46,10 +55,10 @@ static bool gzip_start(void **state) {
         return false;
     }
     isal_inflate_init(&gzip->inflater);
-    gzip->inflater.crc_flag = ISAL_GZIP_NO_HDR_VER;
     gzip->header = (struct isal_gzip_header){.extra = gzip->extra, .extra_buf_len = sizeof gzip->extra};
     gzip->in_header = true;
     gzip->has_data = false;
+    gzip->recent = gzip->crc = gzip->size = 0;
     return true;
 }
 
@@ -59,8 +68,14 @@ static enum codec_status gzip_end(const struct gzip *gzip) {
     return bgzf && gzip->has_data ? CODEC_END_NOT_LAST : CODEC_END;
 }
 
-static enum codec_status gzip_step(void *state, struct codec_buffers *buffers) {
-    struct gzip *gzip = state;
+static void gzip_take(struct gzip *gzip, struct codec_buffers *buffers, size_t size) {
+    for (size_t i = size - min_u64(size, sizeof gzip->recent); i < size; i++) {
+        gzip->recent = gzip->recent >> 8 | (uint64_t)buffers->in[i] << 56;
+    }
+    advance(buffers, buffers->in_size - size, buffers->out_size);
+}
+
+static bool gzip_inflate(struct gzip *gzip, struct codec_buffers *buffers) {
     struct inflate_state *inflater = &gzip->inflater;
     inflater->next_in = (uint8_t *)buffers->in;
     inflater->avail_in = buffers->in_size;
@@ -75,11 +90,36 @@ static enum codec_status gzip_step(void *state, struct codec_buffers *buffers) {
         result = isal_inflate(inflater);
     }
     if (result < 0) {
-        return result == ISAL_INCORRECT_CHECKSUM ? CODEC_BAD_CHECKSUM : CODEC_CORRUPT;
+        return false;
     }
-    gzip->has_data |= inflater->avail_out < buffers->out_size;
-    advance(buffers, inflater->avail_in, inflater->avail_out);
-    return inflater->block_state == ISAL_BLOCK_FINISH ? gzip_end(gzip) : CODEC_MORE;
+    size_t made = buffers->out_size - inflater->avail_out;
+    gzip->crc = crc32_gzip_refl(gzip->crc, buffers->out, made);
+    gzip->size += made;
+    gzip->has_data |= made > 0;
+    /* At the end, old versions keep the bytes that they did not need. New ones give them back, even an earlier call's.
+     */
+    size_t left = min_u64(inflater->avail_in, buffers->in_size);
+    gzip->trailer_left = sizeof gzip->recent - inflater->read_in_length / 8 - (inflater->avail_in - left);
+    gzip_take(gzip, buffers, buffers->in_size - left);
+    advance(buffers, left, inflater->avail_out);
+    return true;
+}
+
+static enum codec_status gzip_step(void *state, struct codec_buffers *buffers) {
+    struct gzip *gzip = state;
+    if (gzip->inflater.block_state != ISAL_BLOCK_FINISH && !gzip_inflate(gzip, buffers)) {
+        return CODEC_CORRUPT;
+    }
+    if (gzip->inflater.block_state != ISAL_BLOCK_FINISH) {
+        return CODEC_MORE;
+    }
+    size_t size = min_u64(gzip->trailer_left, buffers->in_size);
+    gzip_take(gzip, buffers, size);
+    gzip->trailer_left -= size;
+    if (gzip->trailer_left > 0) {
+        return CODEC_MORE;
+    }
+    return gzip->recent == (gzip->crc | (uint64_t)gzip->size << 32) ? gzip_end(gzip) : CODEC_BAD_CHECKSUM;
 }
 
 static bool zstd_start(void **state) {

@@ -13,17 +13,18 @@ enum {
 
 struct decompressor {
     struct stream stream;
-    struct window below;
+    struct stream_window below;
     const struct codec *codec;
     void *state;
     /* Of the last step. Anything but CODEC_MORE means that we are between members. */
     enum codec_status status;
+    atomic_bool *lacks_end_block;
     /* The bytes before a fault are given first, since they tell the format. */
     bool failed;
     struct error failure;
 };
 
-static bool skip_padding(struct window *window, struct error *error) {
+static bool skip_padding(struct stream_window *window, struct error *error) {
     while (window_need(window, CODEC_MAGIC_SIZE, error)) {
         if (window->at == window->end || *window->at != 0) {
             return true;
@@ -35,15 +36,15 @@ static bool skip_padding(struct window *window, struct error *error) {
 
 /* At the end of the file this succeeds, and leaves the status as it was. */
 static bool start_member(struct decompressor *decompressor, struct error *error) {
-    struct window *below = &decompressor->below;
+    struct stream_window *below = &decompressor->below;
     if (!skip_padding(below, error)) {
         return false;
     }
     if (window_size(below) == 0) {
-        return decompressor->status == CODEC_END ||
-               error_set(error, EBADMSG,
-                         "the BGZF data is truncated: it has no end block; copy the file again, or if you know that it "
-                         "is whole, pipe it through gzip -dc");
+        if (decompressor->status == CODEC_END_NOT_LAST) {
+            *decompressor->lacks_end_block = true;
+        }
+        return true;
     }
     const struct codec *codec = codec_find(below->at, window_size(below));
     if (!codec) {
@@ -73,7 +74,7 @@ static bool check_status(enum codec_status status, const char *name, struct erro
 }
 
 static bool step(struct decompressor *decompressor, struct codec_buffers *buffers, struct error *error) {
-    struct window *below = &decompressor->below;
+    struct stream_window *below = &decompressor->below;
     if (!window_need(below, 1, error)) {
         return false;
     }
@@ -126,7 +127,7 @@ static ssize_t decompressor_read(struct stream *stream, uint8_t *out, size_t siz
     return buffers.out - out;
 }
 
-static bool decompressor_claim(struct stream *stream, size_t size, struct claim *claim) {
+static bool decompressor_claim(struct stream *stream, size_t size, struct stream_claim *claim) {
     struct decompressor *decompressor = (struct decompressor *)stream;
     if (decompressor->failed || decompressor->status == CODEC_MORE || !bgzf_claim(&decompressor->below, size, claim)) {
         return false;
@@ -135,11 +136,11 @@ static bool decompressor_claim(struct stream *stream, size_t size, struct claim 
     return true;
 }
 
-static bool decompressor_redeem(const struct stream *stream, const struct claim *claim, struct buffer *out,
+static bool decompressor_redeem(const struct stream *stream, const struct stream_claim *claim, struct buffer *out,
                                 struct error *error) {
     enum codec_status status;
-    const struct origin *origin = (const struct origin *)((const struct decompressor *)stream)->below.stream;
-    return bgzf_redeem(origin, claim, out, &status, error) && check_status(status, "gzip", error);
+    const struct file_stream *file = (const struct file_stream *)((const struct decompressor *)stream)->below.stream;
+    return bgzf_redeem(file, claim, out, &status, error) && check_status(status, "gzip", error);
 }
 
 static void decompressor_close(struct stream *stream) {
@@ -149,7 +150,8 @@ static void decompressor_close(struct stream *stream) {
     free(decompressor);
 }
 
-static bool add_layer(struct window *window, const struct codec *codec, bool lowest, struct error *error) {
+static bool add_layer(struct stream_window *window, const struct codec *codec, bool lowest,
+                      atomic_bool *lacks_end_block, struct error *error) {
     struct decompressor *decompressor = malloc(sizeof *decompressor);
     if (!decompressor) {
         return error_memory(error);
@@ -160,6 +162,7 @@ static bool add_layer(struct window *window, const struct codec *codec, bool low
                    decompressor_redeem},
         .codec = codec,
         .status = CODEC_END,
+        .lacks_end_block = lacks_end_block,
     };
     window_stack(window, &decompressor->stream, &decompressor->below);
     struct stream *ahead = stream_ahead(window->stream, error);
@@ -169,7 +172,14 @@ static bool add_layer(struct window *window, const struct codec *codec, bool low
     return ahead != NULL;
 }
 
-bool window_decompress(struct window *window, uint64_t limit, bool *compressed, struct error *error) {
+bool refuse_missing_end_block(struct error *error) {
+    return error_set(error, EBADMSG,
+                     "the BGZF data is truncated: it has no end block; copy the file again, or if you know that it is "
+                     "whole, pipe it through gzip -dc");
+}
+
+bool window_decompress(struct stream_window *window, uint64_t limit, bool *compressed, atomic_bool *lacks_end_block,
+                       struct error *error) {
     for (int layers = 0; window_need(window, CODEC_MAGIC_SIZE, error); layers++) {
         *compressed = layers > 0;
         const struct codec *codec = codec_find(window->at, window_size(window));
@@ -179,7 +189,7 @@ bool window_decompress(struct window *window, uint64_t limit, bool *compressed, 
         if (layers == MAX_LAYERS) {
             return error_set(error, EBADMSG, "compressed more than %d times over; decompress it first", MAX_LAYERS);
         }
-        if (!add_layer(window, codec, layers == 0, error)) {
+        if (!add_layer(window, codec, layers == 0, lacks_end_block, error)) {
             return false;
         }
         window->limit = limit;

@@ -87,15 +87,15 @@ bool utf16_append(struct buffer *out, enum encoding encoding, const uint8_t *byt
     return true;
 }
 
-struct decoder {
+struct utf16_decoder {
     struct stream stream;
-    struct window below;
+    struct stream_window below;
     enum encoding encoding;
 };
 
 static ssize_t decoder_read(struct stream *stream, uint8_t *out, size_t size, struct error *error) {
-    struct decoder *decoder = (struct decoder *)stream;
-    struct window *below = &decoder->below;
+    struct utf16_decoder *decoder = (struct utf16_decoder *)stream;
+    struct stream_window *below = &decoder->below;
     if (!window_need(below, MAX_CHARACTER_SIZE, error)) {
         return -1;
     }
@@ -108,20 +108,20 @@ static ssize_t decoder_read(struct stream *stream, uint8_t *out, size_t size, st
 }
 
 static void decoder_close(struct stream *stream) {
-    struct decoder *decoder = (struct decoder *)stream;
+    struct utf16_decoder *decoder = (struct utf16_decoder *)stream;
     window_close(&decoder->below);
     free(decoder);
 }
 
-bool window_decode(struct window *window, enum encoding encoding, struct error *error) {
+bool window_decode(struct stream_window *window, enum encoding encoding, struct error *error) {
     if (encoding == ENCODING_8_BIT) {
         return true;
     }
-    struct decoder *decoder = malloc(sizeof *decoder);
+    struct utf16_decoder *decoder = malloc(sizeof *decoder);
     if (!decoder) {
         return error_memory(error);
     }
-    *decoder = (struct decoder){.stream = {.read = decoder_read, .close = decoder_close}, .encoding = encoding};
+    *decoder = (struct utf16_decoder){.stream = {.read = decoder_read, .close = decoder_close}, .encoding = encoding};
     window_stack(window, &decoder->stream, &decoder->below);
     return true;
 }

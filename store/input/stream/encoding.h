@@ -23,7 +23,7 @@ enum encoding encoding_guess(const uint8_t *bytes, size_t size);
 bool utf16_append(struct buffer *out, enum encoding encoding, const uint8_t *bytes, size_t size, struct error *error);
 
 /** Make the window give UTF-8 if it has UTF-16. Whether this fails or not, the window must be closed. */
-bool window_decode(struct window *window, enum encoding encoding, struct error *error);
+bool window_decode(struct stream_window *window, enum encoding encoding, struct error *error);
 
 /** The size of the valid UTF-8 character that the `size` > 0 bytes start with, or 0. */
 size_t utf8_character(const uint8_t *bytes, size_t size);

@@ -14,7 +14,7 @@ enum {
     BYTES_BEFORE_THREAD = 512 << 10,
 };
 
-struct ahead {
+struct read_ahead {
     struct stream stream;
     struct stream *below;
     uint64_t read_directly;
@@ -34,11 +34,11 @@ struct ahead {
     bool closing;
 };
 
-static uint8_t *block_at(const struct ahead *ahead, uint64_t number) {
+static uint8_t *block_at(const struct read_ahead *ahead, uint64_t number) {
     return ahead->ring + number % BLOCKS * BLOCK_SIZE;
 }
 
-static bool wait_for_room(struct ahead *ahead) {
+static bool wait_for_room(struct read_ahead *ahead) {
     pthread_mutex_lock(&ahead->lock);
     while (!ahead->closing && ahead->filled - ahead->emptied == BLOCKS) {
         pthread_cond_wait(&ahead->changed, &ahead->lock);
@@ -48,7 +48,7 @@ static bool wait_for_room(struct ahead *ahead) {
     return open;
 }
 
-static void count_block(struct ahead *ahead, uint64_t *counter) {
+static void count_block(struct read_ahead *ahead, uint64_t *counter) {
     pthread_mutex_lock(&ahead->lock);
     ++*counter;
     pthread_cond_signal(&ahead->changed);
@@ -56,7 +56,7 @@ static void count_block(struct ahead *ahead, uint64_t *counter) {
 }
 
 static void *fill_ring(void *argument) {
-    struct ahead *ahead = argument;
+    struct read_ahead *ahead = argument;
     for (ssize_t got = 1; got > 0 && wait_for_room(ahead);) {
         got = ahead->below->read(ahead->below, block_at(ahead, ahead->filled), BLOCK_SIZE, &ahead->error);
         ahead->sizes[ahead->filled % BLOCKS] = got;
@@ -66,7 +66,7 @@ static void *fill_ring(void *argument) {
 }
 
 /* Without a thread the stream is only slower, so failure is no error. Signals are left to the program's own threads. */
-static void try_to_start(struct ahead *ahead) {
+static void try_to_start(struct read_ahead *ahead) {
     ahead->ring = malloc((size_t)BLOCKS * BLOCK_SIZE);
     if (!ahead->ring) {
         return;
@@ -82,7 +82,7 @@ static void try_to_start(struct ahead *ahead) {
     pthread_sigmask(SIG_SETMASK, &before, NULL);
 }
 
-static ssize_t read_ring(struct ahead *ahead, uint8_t *out, size_t size, struct error *error) {
+static ssize_t read_ring(struct read_ahead *ahead, uint8_t *out, size_t size, struct error *error) {
     pthread_mutex_lock(&ahead->lock);
     while (ahead->filled == ahead->emptied) {
         pthread_cond_wait(&ahead->changed, &ahead->lock);
@@ -106,7 +106,7 @@ static ssize_t read_ring(struct ahead *ahead, uint8_t *out, size_t size, struct 
 }
 
 static ssize_t ahead_read(struct stream *stream, uint8_t *out, size_t size, struct error *error) {
-    struct ahead *ahead = (struct ahead *)stream;
+    struct read_ahead *ahead = (struct read_ahead *)stream;
     if (ahead->read_directly >= BYTES_BEFORE_THREAD) {
         ahead->read_directly = 0;
         try_to_start(ahead);
@@ -120,21 +120,21 @@ static ssize_t ahead_read(struct stream *stream, uint8_t *out, size_t size, stru
 }
 
 /* Those who claim bytes share the work better than one thread would, so each claim puts it off. */
-static bool ahead_claim(struct stream *stream, size_t size, struct claim *claim) {
-    struct ahead *ahead = (struct ahead *)stream;
+static bool ahead_claim(struct stream *stream, size_t size, struct stream_claim *claim) {
+    struct read_ahead *ahead = (struct read_ahead *)stream;
     bool claimed = !ahead->ring && ahead->below->claim(ahead->below, size, claim);
     ahead->read_directly = claimed ? 0 : ahead->read_directly;
     return claimed;
 }
 
-static bool ahead_redeem(const struct stream *stream, const struct claim *claim, struct buffer *out,
+static bool ahead_redeem(const struct stream *stream, const struct stream_claim *claim, struct buffer *out,
                          struct error *error) {
-    const struct stream *below = ((const struct ahead *)stream)->below;
+    const struct stream *below = ((const struct read_ahead *)stream)->below;
     return below->redeem(below, claim, out, error);
 }
 
 static void ahead_close(struct stream *stream) {
-    struct ahead *ahead = (struct ahead *)stream;
+    struct read_ahead *ahead = (struct read_ahead *)stream;
     if (ahead->ring) {
         pthread_mutex_lock(&ahead->lock);
         ahead->closing = true;
@@ -150,12 +150,12 @@ static void ahead_close(struct stream *stream) {
 }
 
 struct stream *stream_ahead(struct stream *below, struct error *error) {
-    struct ahead *ahead = malloc(sizeof *ahead);
+    struct read_ahead *ahead = malloc(sizeof *ahead);
     if (!ahead) {
         error_out_of_memory(error);
         return NULL;
     }
-    *ahead = (struct ahead){
+    *ahead = (struct read_ahead){
         .stream = {ahead_read, ahead_close, below->claim ? ahead_claim : NULL, ahead_redeem},
         .below = below,
         .lock = PTHREAD_MUTEX_INITIALIZER,

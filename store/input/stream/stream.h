@@ -11,7 +11,7 @@
 #include <stdint.h>
 
 /** Bytes that a stream has passed over without making them. */
-struct claim {
+struct stream_claim {
     /** At least 1. */
     size_t size;
     /** The source's bytes that they are made from. */
@@ -27,9 +27,10 @@ struct stream {
      * NULL unless the stream never waits for a writer, and can make its bytes in any order. In place of a read, claim
      * about `size` of them. False if the next bytes can only be read, which also tells of an end or a fault.
      */
-    bool (*claim)(struct stream *stream, size_t size, struct claim *claim);
+    bool (*claim)(struct stream *stream, size_t size, struct stream_claim *claim);
     /** Append a claim's bytes, or those before a fault, to `out`. Any thread may, at any time. */
-    bool (*redeem)(const struct stream *stream, const struct claim *claim, struct buffer *out, struct error *error);
+    bool (*redeem)(const struct stream *stream, const struct stream_claim *claim, struct buffer *out,
+                   struct error *error);
 };
 
 enum {
@@ -37,7 +38,7 @@ enum {
 };
 
 /** The lowest layer. It allocates nothing, so its owner can see the counts for as long as the owner lives. */
-struct origin {
+struct file_stream {
     struct stream stream;
     struct source source;
     bool owns_descriptor;
@@ -55,10 +56,11 @@ struct origin {
 };
 
 /** The error does not name the source. */
-bool file_stream_open(struct origin *origin, const struct source *source, struct error *error);
+bool file_stream_open(struct file_stream *file, const struct source *source, struct error *error);
 
-/** For an origin that has `claim`: read exactly these of its bytes. Any thread may, at any time. */
-bool file_stream_read_at(const struct origin *origin, uint64_t offset, uint8_t *out, size_t size, struct error *error);
+/** For a file stream that has `claim`: read exactly these of its bytes. Any thread may, at any time. */
+bool file_stream_read_at(const struct file_stream *file, uint64_t offset, uint8_t *out, size_t size,
+                         struct error *error);
 
 /**
  * A stream of the same bytes, which a thread reads ahead of the caller once there have been enough to pay for one.

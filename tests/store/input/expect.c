@@ -3,27 +3,28 @@
 #include <errno.h>
 #include <string.h>
 
-static const struct reading ways[] = {
-    {.trickle = 0}, {.trickle = 1, .chunk = 1}, {.batch = 1 << 18}, {.trickle = 37, .batch = 100, .chunk = 33},
-    {.batch = 1},
+static const struct read_plan ways[] = {
+    {.trickle = 0}, {.trickle = 1, .chunk = 1},     {.batch = 1 << 18}, {.trickle = 37, .batch = 100, .chunk = 33},
+    {.batch = 1},   {.batch = 5000, .shared = 999},
 };
 
-static void expect(struct reading reading, const void *bytes, size_t size, bool ok, const char *expected) {
-    struct alphabet_choice before = reading.choice ? *reading.choice : (struct alphabet_choice){0};
+static void expect(struct read_plan plan, const void *bytes, size_t size, bool ok, const char *expected) {
+    struct alphabet_choice before = plan.choice ? *plan.choice : (struct alphabet_choice){0};
     struct buffer out = {0};
     for (size_t i = 0; i < sizeof ways / sizeof *ways; i++) {
-        if ((reading.details && ways[i].batch) || (ways[i].trickle == 1 && size > 1 << 20)) {
+        if ((plan.details && ways[i].batch) || (ways[i].trickle == 1 && size > 1 << 19)) {
             continue;
         }
-        if (reading.choice) {
-            *reading.choice = before;
+        if (plan.choice) {
+            *plan.choice = before;
         }
-        reading.trickle = ways[i].trickle;
-        reading.chunk = ways[i].chunk;
-        reading.batch = ways[i].batch;
+        plan.trickle = ways[i].trickle;
+        plan.chunk = ways[i].chunk;
+        plan.batch = ways[i].batch;
+        plan.shared = ways[i].shared;
         struct error error = {0};
-        if (transcribe(bytes, size, &reading, &out, &error) != ok) {
-            fail_msg("expected \"%.200s\", got \"%.200s\"", expected, ok ? error.message : (const char *)out.data);
+        if (transcribe(bytes, size, &plan, &out, &error) != ok) {
+            fail_msg("expected \"%.100s\", got \"%.200s\"", expected, ok ? error.message : (const char *)out.data);
         }
         if (ok) {
             assert_int_equal(out.size, strlen(out.size ? (const char *)out.data : ""));
@@ -35,12 +36,12 @@ static void expect(struct reading reading, const void *bytes, size_t size, bool 
     buffer_free(&out);
 }
 
-void expect_records(struct reading reading, const void *bytes, size_t size, const char *expected) {
-    expect(reading, bytes, size, true, expected);
+void expect_records(struct read_plan plan, const void *bytes, size_t size, const char *expected) {
+    expect(plan, bytes, size, true, expected);
 }
 
-void expect_refusal(struct reading reading, const void *bytes, size_t size, const char *expected) {
-    expect(reading, bytes, size, false, expected);
+void expect_refusal(struct read_plan plan, const void *bytes, size_t size, const char *expected) {
+    expect(plan, bytes, size, false, expected);
 }
 
 void append_copies(struct buffer *buffer, const char *text, size_t count) {

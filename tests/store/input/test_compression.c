@@ -1,3 +1,5 @@
+#include "core/base/minmax.h"
+#include "store/input/stream/codec.h"
 #include "tests/random.h"
 #include "tests/store/input/expect.h"
 
@@ -147,6 +149,57 @@ static void bgzf_needs_its_end_block(void **state) {
     buffer_free(&file);
 }
 
+static void only_whole_fastq_may_lack_the_end_block(void **state) {
+    (void)state;
+    static const char text[] = "@a\nAC\n+\nII\n@b\nGGT\n+\nIII\n>c\nA\n";
+    for (size_t size = 1; size < sizeof text; size++) {
+        struct buffer file = {0};
+        append_member(&file, BGZF, text, size);
+        if (size == 10 || size == 11 || size == 23 || size == 24) {
+            expect_records(DNA_QUERY, file.data, file.size, size < 23 ? "a=AC;" : "a=AC;b=GGT;");
+        } else {
+            expect_refusal(DNA_QUERY, file.data, file.size, "the BGZF data is truncated");
+        }
+        expect_refusal(BYTES_QUERY, file.data, file.size, "the BGZF data is truncated");
+        expect_refusal(GIVEN_TEXT(ALPHABET_BYTES), file.data, file.size, "the BGZF data is truncated");
+        buffer_free(&file);
+    }
+}
+
+/* On arm64, ISA-L could take a block that ends just as the output fills for the last. */
+static void a_deflate_block_may_end_where_the_output_does(void **state) {
+    (void)state;
+    static uint8_t text[1 << 20];
+    static uint8_t packed[8 << 20];
+    static uint8_t out[sizeof text];
+    static struct isal_zstream stream;
+    uint64_t seed = 1;
+    isal_deflate_init(&stream);
+    stream.gzip_flag = IGZIP_GZIP;
+    stream.flush = SYNC_FLUSH;
+    stream.next_in = text;
+    stream.next_out = packed;
+    stream.avail_out = sizeof packed;
+    for (size_t at = 0; at < sizeof text; at++) {
+        text[at] = "etaoin \0"[random_below(&seed, 8)];
+        stream.avail_in++;
+        stream.end_of_stream = at + 1 == sizeof text;
+        assert_true((stream.avail_in < 32 && !stream.end_of_stream) || isal_deflate(&stream) == COMP_OK);
+    }
+    const struct codec *codec = codec_find(packed, stream.total_out);
+    struct codec_buffers buffers = {packed, stream.total_out, out, 0};
+    void *inflater = NULL;
+    enum codec_status status = CODEC_MORE;
+    assert_true(codec->start(&inflater));
+    while (status == CODEC_MORE) {
+        buffers.out_size = min_u64(33000 + random_below(&seed, 64), out + sizeof out - buffers.out);
+        status = codec->step(inflater, &buffers);
+    }
+    codec->destroy(inflater);
+    assert_int_equal(status, CODEC_END);
+    assert_memory_equal(out, text, sizeof text);
+}
+
 /* Bare patterns, enough to start the thread and to go round its ring. */
 static void make_large(struct buffer *text, struct buffer *expected) {
     uint64_t seed = 1;
@@ -193,10 +246,10 @@ static void max_size_counts_decompressed_bytes(void **state) {
     append_member(&file, ZSTD, text.data, text.size);
     for (int packed = 0; packed <= 1; packed++) {
         const struct buffer *in = packed ? &file : &text;
-        struct reading reading = {.format.max_size = text.size, .batch = 1000};
-        assert_true(transcribe(in->data, in->size, &reading, &out, &error));
-        reading.format.max_size--;
-        assert_false(transcribe(in->data, in->size, &reading, &out, &error));
+        struct read_plan plan = {.format.max_size = text.size, .batch = 1000};
+        assert_true(transcribe(in->data, in->size, &plan, &out, &error));
+        plan.format.max_size--;
+        assert_false(transcribe(in->data, in->size, &plan, &out, &error));
         assert_int_equal(error.code, EFBIG);
     }
     buffer_free(&text);
@@ -242,6 +295,8 @@ int main(void) {
         cmocka_unit_test(a_file_may_be_compressed_a_few_times_over),
         cmocka_unit_test(damage_never_gives_other_records),
         cmocka_unit_test(bgzf_needs_its_end_block),
+        cmocka_unit_test(only_whole_fastq_may_lack_the_end_block),
+        cmocka_unit_test(a_deflate_block_may_end_where_the_output_does),
         cmocka_unit_test(the_thread_passes_on_bytes_and_errors),
         cmocka_unit_test(max_size_counts_decompressed_bytes),
         cmocka_unit_test(a_reader_on_a_silent_pipe_can_be_cancelled_or_closed),

@@ -9,7 +9,7 @@ static void expect_alphabet(const void *file, size_t size, enum alphabet expecte
     struct alphabet_choice choice = {0};
     struct buffer out = {0};
     struct error error;
-    if (!transcribe(file, size, &(struct reading){.choice = &choice, .trickle = 1000}, &out, &error)) {
+    if (!transcribe(file, size, &(struct read_plan){.choice = &choice, .trickle = 1000}, &out, &error)) {
         fail_msg("%s", error.message);
     }
     if (choice.state != CHOICE_GUESSED || choice.alphabet != expected) {
@@ -97,7 +97,7 @@ static void a_file_without_headers_is_one_record(void **state) {
 static void later_files_must_fit_the_choice(void **state) {
     (void)state;
     struct alphabet_choice choice = {0};
-    struct reading text = {.choice = &choice};
+    struct read_plan text = {.choice = &choice};
     expect_records(text, BYTES(" \n"), "");
     assert_int_equal(choice.state, CHOICE_OPEN);
     expect_records(text, BYTES(">a\n" DNA), "a=" DNA ";");
@@ -159,7 +159,10 @@ static void other_formats_are_named_with_their_converter(void **state) {
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
         expect_refusal(GUESSED_TEXT, cases[i].file, cases[i].size, cases[i].message);
         expect_refusal(GIVEN_TEXT(ALPHABET_DNA), cases[i].file, cases[i].size, cases[i].message);
-        expect_refusal(DNA_QUERY, cases[i].file, cases[i].size, cases[i].message);
+        /* SAM, BAM and CRAM can be queries. */
+        if (!strstr(cases[i].message, "AM")) {
+            expect_refusal(DNA_QUERY, cases[i].file, cases[i].size, cases[i].message);
+        }
     }
     expect_refusal(DNA_QUERY, BYTES("\177ELF\0\n>a"), "line 1: a zero byte");
     expect_refusal(GUESSED_TEXT, BYTES("@a\nACGT"), "cut short");

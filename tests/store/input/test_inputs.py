@@ -65,6 +65,7 @@ UNTIDY = {
     "genbank paste": lambda: fasta(genbank_lines).encode(),
     "fastq": lambda: fastq(plus="name").encode(),
     "wrapped fastq": lambda: fastq(width=40, quality="@").encode(),
+    "grep -A": lambda: CLEAN.replace(b"\n>", b"\n--\n>"),
     "fastq quality >": lambda: fastq(quality=">").encode(),
 }
 
@@ -108,9 +109,10 @@ BROKEN = {
     "cut fastq": (lambda: fastq().encode()[:-30], "line 8: FASTQ record two has 90 letters but a quality of 61"),
     "long quality": (lambda: b"@a\nACGT\n+\nIIIII\n", "line 4: FASTQ record a has 4 letters but a quality of 5"),
     "title": (lambda: b"My genomes\n" + CLEAN, "line 1: a title"),
-    "long header": (lambda: b">" + b"x" * (2**20 + 1) + b"\nA\n", "line 1: the header is longer than the limit"),
-    "bam": (lambda: bgzf(b"BAM\1" + bytes(8), b""), "this is BAM, not FASTA or FASTQ; convert it with: samtools fasta"),
-    "truncated bam": (lambda: bgzf(b"BAM\1" + bytes(8)), "this is BAM"),
+    "long name": (lambda: b">" + b"x" * (2**20 + 1) + b"\nA\n", "line 1: the header's name is longer than the limit"),
+    "log line": (lambda: CLEAN + b"[main] finished\n", 'line 8: this is text, not sequence: "[main] finished"'),
+    "error page": (lambda: CLEAN + b"<html>\n" + b"<p>Try again later.</p>\n" * 99, "line 8: this is HTML"),
+    "colour space": (lambda: b">s\nT3022012301\n", "line 2: this is SOLiD colour space"),
     "gfa": (lambda: b"S\t1\tACGT\n", "gfatools gfa2fa"),
 }
 
@@ -172,6 +174,23 @@ def test_odd_input_that_is_read_gets_a_warning(msfs, index, tmp_path):
     for command in (["query", index], ["build", "-o", tmp_path / "x.msx", "-"]):
         done = msfs.run(*command, input=">a\nACGT>b\nGG\n")
         assert done.returncode == 0 and "line 2: a '>' within a line" in done.stderr
+
+
+def test_all_of_a_files_warnings_are_given_each_once(msfs, index, tmp_path):
+    data = bgzf(f">x {ONE}\n>y {TWO}\n\n@a\nACGT\n+b\nIIII\n@c\nACGT\n+d\nIIII\n".encode())
+    causes = ["line 1: record x is empty, but its header", "line 6: the '+' line of FASTQ record a", "no end block"]
+    for command in (["query", index], ["build", "-o", tmp_path / "x.msx", "-"]):
+        done = msfs.run(*command, input=data)
+        warning = next(line for line in done.stderr.decode().splitlines() if causes[0] in line)
+        assert done.returncode == 0 and [cause in part for cause, part in zip(causes, warning.split("; "))] == [True] * 3
+    assert msfs.run("query", index, input="@a x\nAC\n+a\nII\n@b\nAC\n+ \nII\n>an empty one\n").stderr == ""
+    assert "line 1 looks like text" in msfs.run("query", index, input="Error: no such file\n").stderr
+
+
+def test_a_text_keeps_a_long_description_whole(msfs, tmp_path):
+    text = b">a " + b"MM:Z:C+m,1," * 300_000 + b"\nACGT\n"
+    msfs("build", "-o", tmp_path / "x.msx", "-", input=text)
+    assert msfs("extract", tmp_path / "x.msx", text=False) == text
 
 
 def test_a_table_gets_a_warning_but_numbered_or_padded_lines_do_not(msfs, index):

@@ -44,7 +44,7 @@ static void records_may_be_empty_or_nameless(void **state) {
 
 static void headers_give_name_description_and_line(void **state) {
     (void)state;
-    struct reading details = {.details = true};
+    struct read_plan details = {.details = true};
     expect_records(details, BYTES("#\r\n>a  b\tc \r\nAC\rGT\n\n@d\nA\n+\nI\n>e"), "a|b\tc|2=ACGT;d||6=A;e||10=;");
     expect_records(details, BYTES(">M\xc3\xbcller \xe2\x80\x9cx\n"), "M\xc3\xbcller|\xe2\x80\x9cx|1=;");
     expect_records(details, BYTES(">\xc3\xa0\xc2\xa0x\xc2\xa0\n"), "\xc3\xa0|x|1=;");
@@ -100,20 +100,25 @@ static void a_bytes_query_is_lines_and_a_raw_one_is_whole(void **state) {
     expect_records(BYTES_QUERY, BYTES(">a 1\r\n\n\r\n \n#\rb\r\r\nc\r"), "=>a 1;= ;=#\rb\r;=c\r;");
     expect_records(BYTES_QUERY, BYTES("\xef\xbb\xbfx\n"), "=x;");
     expect_records(BYTES_QUERY, BYTES("\xff\xfex\0\r\0\n\0"), "=x;");
-    struct reading raw = {.format.raw = true};
+    struct read_plan raw = {.format.raw = true};
     expect_records(raw, BYTES("\xef\xbb\xbf>a\r\nAC 1\n"), "=\xef\xbb\xbf>a\r\nAC 1\n;");
     expect_records(raw, BYTES(""), "");
 }
 
-static void a_header_may_have_one_mebibyte(void **state) {
+static void a_name_may_have_one_mebibyte_and_its_header_far_more(void **state) {
     (void)state;
     struct buffer file = {0};
-    append_copies(&file, ">a ", 1);
-    append_copies(&file, "x", READER_MAX_HEADER - 2);
-    expect_records(DNA_QUERY, file.data, file.size, "a=;");
-    append_copies(&file, "x\nA\n>b\n", 1);
-    expect_refusal(DNA_QUERY, file.data, file.size, "line 1: the header is longer than the limit of 1 MiB");
-    expect_refusal(GUESSED_TEXT, file.data, file.size, "line 1: the header is longer than the limit of 1 MiB");
+    append_copies(&file, "@\xc3\xa9 ", 1);
+    append_copies(&file, "\xc3\xa9", 2 * READER_MAX_NAME);
+    append_copies(&file, "\nA\n+\nI\n", 1);
+    expect_records(DNA_QUERY, file.data, file.size, "\xc3\xa9=A;");
+    expect_records(GUESSED_TEXT, file.data, file.size, "\xc3\xa9=A;");
+    file.size = 0;
+    append_copies(&file, ">", 1);
+    append_copies(&file, "x", READER_MAX_NAME + 1);
+    append_copies(&file, "\nA\n>b\n", 1);
+    expect_refusal(DNA_QUERY, file.data, file.size, "line 1: the header's name is longer than the limit of 1 MiB");
+    expect_refusal(GUESSED_TEXT, file.data, file.size, "line 1: the header's name is longer than the limit of 1 MiB");
     buffer_free(&file);
 }
 
@@ -144,7 +149,7 @@ static void an_endless_pattern_is_refused_at_the_limit(void **state) {
 }
 
 /* Writes random records to `file`, with a fault of tidiness at one place in `tidiness`, and their transcript. */
-struct writer {
+struct random_file {
     uint64_t seed;
     uint64_t tidiness;
     const char *line_end;
@@ -152,7 +157,7 @@ struct writer {
     struct buffer expected;
 };
 
-static void end_line(struct writer *writer) {
+static void end_line(struct random_file *writer) {
     static const char *const faults[] = {" ", "\t ", "\n", "\r", "\r\n\r\n", "\xc2\xa0"};
     if (random_below(&writer->seed, writer->tidiness) == 0) {
         append_copies(&writer->file, faults[random_below(&writer->seed, 6)], 1);
@@ -160,7 +165,7 @@ static void end_line(struct writer *writer) {
     append_copies(&writer->file, writer->line_end, 1);
 }
 
-static void write_lines(struct writer *writer, const char *symbols, size_t length, size_t width, bool expected) {
+static void write_lines(struct random_file *writer, const char *symbols, size_t length, size_t width, bool expected) {
     for (size_t i = 1; i <= length; i++) {
         char symbol[2] = {symbols[random_below(&writer->seed, strlen(symbols))]};
         append_copies(&writer->file, symbol, 1);
@@ -171,7 +176,7 @@ static void write_lines(struct writer *writer, const char *symbols, size_t lengt
     }
 }
 
-static void write_record(struct writer *writer, bool fastq, size_t number) {
+static void write_record(struct random_file *writer, bool fastq, size_t number) {
     struct error error;
     assert_true(
         buffer_printf(&writer->file, &error, "%cr%zu%s", fastq ? '@' : '>', number, number % 3 ? "" : " 1:N\t>"));
@@ -193,7 +198,7 @@ static void random_files_give_their_records(void **state) {
     (void)state;
     static const char *const line_ends[] = {"\n", "\r\n", "\r"};
     for (uint64_t seed = 0; seed < 18; seed++) {
-        struct writer writer = {.seed = seed, .tidiness = seed < 9 ? 3 : 300, .line_end = line_ends[seed % 3]};
+        struct random_file writer = {.seed = seed, .tidiness = seed < 9 ? 3 : 300, .line_end = line_ends[seed % 3]};
         for (size_t number = 0; writer.file.size < 300000; number++) {
             write_record(&writer, seed / 3 % 3 == 2 ? random_below(&writer.seed, 2) : seed / 3 % 3, number);
         }
@@ -235,7 +240,7 @@ int main(void) {
         cmocka_unit_test(broken_fastq_is_refused),
         cmocka_unit_test(bare_patterns_are_lines),
         cmocka_unit_test(a_bytes_query_is_lines_and_a_raw_one_is_whole),
-        cmocka_unit_test(a_header_may_have_one_mebibyte),
+        cmocka_unit_test(a_name_may_have_one_mebibyte_and_its_header_far_more),
         cmocka_unit_test(an_endless_pattern_is_refused_at_the_limit),
         cmocka_unit_test(random_files_give_their_records),
         cmocka_unit_test(vector_and_portable_scans_stop_at_the_same_bytes),

@@ -1,4 +1,5 @@
-/* A shared reader gives the batches, errors and warnings of one that is not, whatever the file and its chunks. */
+/* The fast path, shared or not, gives the batches, errors and warnings of the careful parser, whatever the file and its
+ * chunks. */
 #include "core/base/minmax.h"
 #include "store/input/stream/bgzf.h"
 #include "tests/random.h"
@@ -14,8 +15,8 @@
 
 enum {
     /* The reader takes about so many bytes before it can be shared. */
-    UNSHARED = 128 << 10,
-    FILE_SIZE = 2 * UNSHARED,
+    UNSHARED = 17 << 10,
+    FILE_SIZE = 128 << 10,
 };
 
 enum form {
@@ -26,7 +27,7 @@ enum form {
     FORMS,
 };
 
-struct style {
+struct file_style {
     enum form form;
     const char *line_end;
     size_t longest;
@@ -42,7 +43,7 @@ static void add_line(struct buffer *file, uint64_t *seed, const char *symbols, s
 }
 
 /* Qualities hold all that could pass for a header, a '+' line or letters. */
-static void add_record(struct buffer *file, uint64_t *seed, const struct style *style) {
+static void add_record(struct buffer *file, uint64_t *seed, const struct file_style *style) {
     bool fastq = style->form == FORM_FASTQ || (style->form == FORM_MIXED && random_below(seed, 2));
     size_t length = 1 + random_below(seed, style->longest);
     size_t width = style->form == FORM_LINES || style->form == FORM_FASTQ ? length : style->width;
@@ -59,7 +60,7 @@ static void add_record(struct buffer *file, uint64_t *seed, const struct style *
     }
 }
 
-static struct buffer make_file(uint64_t *seed, const struct style *style, size_t size) {
+static struct buffer make_file(uint64_t *seed, const struct file_style *style, size_t size) {
     struct buffer file = {0};
     while (file.size < size) {
         add_record(&file, seed, style);
@@ -81,6 +82,9 @@ static void spoil(struct buffer *file, uint64_t *seed) {
                                            "\n+",
                                            "\n#",
                                            "\n//\n",
+                                           "\n--\n>",
+                                           "\nDone\n",
+                                           "ok\n",
                                            "\xc3\xa9",
                                            "\xef\xbb\xbf",
                                            "\n>x\n\n>y\n",
@@ -91,14 +95,16 @@ static void spoil(struct buffer *file, uint64_t *seed) {
 }
 
 /* Returns whether the file is sound. */
-static bool expect_the_same(struct reading shared, const struct buffer *file) {
+static bool expect_the_same(struct read_plan shared, const struct buffer *file) {
     struct buffer ours = {0};
     struct buffer theirs = {0};
     struct error our_error = {0};
     struct error their_error = {0};
     shared.details = true;
-    struct reading alone = shared;
+    struct read_plan alone = shared;
     alone.shared = 0;
+    /* No chunk of so few bytes has a tidy run. */
+    alone.trickle = bgzf_block_size(file->data, file->size) ? 0 : WINDOW_HISTORY;
     bool sound = transcribe(file->data, file->size, &alone, &theirs, &their_error);
     assert_int_equal(transcribe(file->data, file->size, &shared, &ours, &our_error), sound);
     assert_string_equal(our_error.message, their_error.message);
@@ -114,34 +120,34 @@ static void messy_files_read_the_same(void **state) {
     unsigned sound = 0;
     for (uint64_t round = 0; round < 600; round++) {
         uint64_t seed = round;
-        struct style style = {round % FORMS, round % 3 ? "\n" : "\r\n", 20000 >> random_below(&seed, 13),
-                              1 + random_below(&seed, 200)};
+        struct file_style style = {round % FORMS, round % 3 ? "\n" : "\r\n", 20000 >> random_below(&seed, 13),
+                                   1 + random_below(&seed, 200)};
         struct buffer file = make_file(&seed, &style, FILE_SIZE);
         for (size_t faults = (1 << random_below(&seed, style.form == FORM_FASTA ? 10 : 3)) - 1; faults; faults--) {
             spoil(&file, &seed);
         }
         file.size -= random_below(&seed, 2) * random_below(&seed, 5);
-        struct reading reading = {
+        struct read_plan plan = {
             .format = {.alphabet = round % 31 ? ALPHABET_DNA : ALPHABET_BYTES, .raw = round % 37 == 0},
             .batch = 1 + random_below(&seed, 50000 >> random_below(&seed, 8)),
             .chunk = random_below(&seed, 3000),
             .shared = 1 + random_below(&seed, 40000 >> random_below(&seed, 10)),
             .helped = round % 5 == 0,
         };
-        sound += expect_the_same(reading, &file);
+        sound += expect_the_same(plan, &file);
         buffer_free(&file);
     }
     assert_in_range(sound, 200, 500);
 }
 
-static void tidy_files_are_mostly_adopted(void **state) {
+static void tidy_files_mostly_take_the_fast_path(void **state) {
     (void)state;
     for (uint64_t round = 0; round < 4 * FORMS; round++) {
         uint64_t seed = round;
         size_t lent = 0;
-        struct style style = {round / 4, round % 2 ? "\n" : "\r\n", round % 4 < 2 ? 300 : 100000, 60};
-        struct buffer file = make_file(&seed, &style, 10 * UNSHARED);
-        assert_true(expect_the_same((struct reading){.batch = 1 << 15, .shared = 1 << 15, .lent = &lent}, &file));
+        struct file_style style = {round / 4, round % 2 ? "\n" : "\r\n", round % 4 < 2 ? 300 : 100000, 60};
+        struct buffer file = make_file(&seed, &style, 10 * FILE_SIZE);
+        assert_true(expect_the_same((struct read_plan){.batch = 1 << 15, .shared = 1 << 15, .lent = &lent}, &file));
         bool qualities = style.form == FORM_FASTQ || style.form == FORM_MIXED;
         assert_in_range(lent, file.size / (qualities ? 4 : 2), file.size);
         buffer_free(&file);
@@ -166,7 +172,7 @@ static void a_batch_holds_few_chunks_however_much_of_the_file_it_spans(void **st
     assert_in_range(batch.loans.count, 1, 10);
     record_batch_free(&batch);
     reader_close(reader);
-    assert_true(expect_the_same((struct reading){.batch = 1 << 18, .shared = 1 << 16}, &file));
+    assert_true(expect_the_same((struct read_plan){.batch = 1 << 18, .shared = 1 << 16}, &file));
     buffer_free(&file);
 }
 
@@ -188,7 +194,7 @@ static void add_block(struct buffer *file, const uint8_t *bytes, uint32_t size) 
 
 /* With blocks of any size, and now and then an empty one, as when files are joined. */
 static struct buffer make_bgzf(uint64_t *seed, enum form form, size_t text_size) {
-    struct buffer text = make_file(seed, &(struct style){form, "\n", 500, 500}, text_size);
+    struct buffer text = make_file(seed, &(struct file_style){form, "\n", 500, 500}, text_size);
     struct buffer file = {0};
     for (size_t at = 0, size; at < text.size; at += size) {
         size = min_u64(random_below(seed, 20) ? random_below(seed, 0xff00) : 0, text.size - at);
@@ -204,12 +210,12 @@ static void bgzf_reads_the_same_and_needs_its_end(void **state) {
     for (uint64_t round = 0; round < 12; round++) {
         uint64_t seed = round;
         size_t lent = 0;
-        struct buffer file = make_bgzf(&seed, round % FORMS, 16 * UNSHARED);
-        struct reading reading = {.batch = 5000, .shared = 50000 << round % 3, .helped = round % 2, .lent = &lent};
-        assert_true(expect_the_same(reading, &file));
-        assert_in_range(lent, 4 * UNSHARED, 16 * UNSHARED);
+        struct buffer file = make_bgzf(&seed, round % FORMS, 16 * FILE_SIZE);
+        struct read_plan plan = {.batch = 5000, .shared = 50000 << round % 3, .helped = round % 2, .lent = &lent};
+        assert_true(expect_the_same(plan, &file));
+        assert_in_range(lent, 4 * FILE_SIZE, 16 * FILE_SIZE);
         file.size -= round < FORMS ? 28 : 1 + random_below(&seed, file.size / 2);
-        assert_false(expect_the_same(reading, &file));
+        assert_false(expect_the_same(plan, &file));
         buffer_free(&file);
     }
 }
@@ -218,11 +224,11 @@ static void damaged_bgzf_never_gives_other_records(void **state) {
     (void)state;
     uint64_t seed = 1;
     struct error error;
-    struct buffer file = make_bgzf(&seed, FORM_FASTQ, 6 * UNSHARED);
+    struct buffer file = make_bgzf(&seed, FORM_FASTQ, 6 * FILE_SIZE);
     struct buffer expected = {0};
     struct buffer out = {0};
-    struct reading reading = {.batch = 5000, .shared = 1 << 17};
-    assert_true(transcribe(file.data, file.size, &reading, &expected, &error));
+    struct read_plan plan = {.batch = 5000, .shared = 1 << 17};
+    assert_true(transcribe(file.data, file.size, &plan, &expected, &error));
     size_t block = 0;
     while (block < file.size / 2 || bgzf_block_size(file.data + block, BGZF_HEADER_SIZE) < 1000) {
         block += bgzf_block_size(file.data + block, BGZF_HEADER_SIZE);
@@ -232,8 +238,8 @@ static void damaged_bgzf_never_gives_other_records(void **state) {
         size_t at = round < 60 ? block - 10 + round / 2 : block + random_below(&seed, file.size - block);
         uint8_t flip = 1 << random_below(&seed, 8);
         file.data[at] ^= flip;
-        bool sound = transcribe(file.data, file.size, &(struct reading){.batch = 5000}, &out, &error);
-        assert_int_equal(transcribe(file.data, file.size, &reading, &out, &error), sound);
+        bool sound = transcribe(file.data, file.size, &(struct read_plan){.batch = 5000}, &out, &error);
+        assert_int_equal(transcribe(file.data, file.size, &plan, &out, &error), sound);
         if (sound) {
             assert_string_equal((const char *)out.data, (const char *)expected.data);
         } else {
@@ -282,7 +288,7 @@ static void a_file_may_grow_but_not_shrink_while_it_is_read(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(messy_files_read_the_same),
-        cmocka_unit_test(tidy_files_are_mostly_adopted),
+        cmocka_unit_test(tidy_files_mostly_take_the_fast_path),
         cmocka_unit_test(a_batch_holds_few_chunks_however_much_of_the_file_it_spans),
         cmocka_unit_test(bgzf_reads_the_same_and_needs_its_end),
         cmocka_unit_test(damaged_bgzf_never_gives_other_records),

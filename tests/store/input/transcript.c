@@ -8,7 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-struct trickle {
+struct slow_source {
     const uint8_t *at;
     size_t left;
     size_t step;
@@ -16,7 +16,7 @@ struct trickle {
 
 static ssize_t trickle_read(void *context, void *buffer, size_t size, struct error *error) {
     (void)error;
-    struct trickle *trickle = context;
+    struct slow_source *trickle = context;
     size = min_u64(min_u64(size, trickle->step), trickle->left);
     if (size > 0) {
         memcpy(buffer, trickle->at, size);
@@ -40,41 +40,41 @@ static bool add_letters(struct reader *reader, size_t chunk, struct buffer *out,
     return true;
 }
 
-static bool by_records(struct reader *reader, const struct reading *reading, struct buffer *out, struct error *error) {
+static bool by_records(struct reader *reader, const struct read_plan *plan, struct buffer *out, struct error *error) {
     for (const struct record *record; reader_next(reader, &record, error);) {
         if (!record) {
             return true;
         }
-        bool ok = reading->details
+        bool ok = plan->details
                       ? buffer_printf(out, error, "%s|%s|%" PRIu64 "=", record->name, record->description, record->line)
                       : buffer_printf(out, error, "%s=", record->name);
-        if (!ok || !add_letters(reader, reading->chunk, out, error) || !buffer_append(out, ";", 1, error)) {
+        if (!ok || !add_letters(reader, plan->chunk, out, error) || !buffer_append(out, ";", 1, error)) {
             return false;
         }
     }
     return false;
 }
 
-static void settle(const struct reading *reading, struct record_batch *batch) {
-    for (size_t i = 0; reading->lent && i < batch->loans.count; i++) {
-        *reading->lent += batch->loans.items[i].letters;
+static void settle(const struct read_plan *plan, struct record_batch *batch) {
+    for (size_t i = 0; plan->lent && i < batch->loans.count; i++) {
+        *plan->lent += batch->loans.items[i].letters;
     }
     record_batch_settle(batch);
 }
 
 /* As a query does: the start of an unfinished record moves to another batch, which takes the rest on loan. */
-static bool add_batch(struct reader *reader, const struct reading *reading, struct record_batch *batch,
+static bool add_batch(struct reader *reader, const struct read_plan *plan, struct record_batch *batch,
                       struct buffer *out, struct error *error) {
     struct record_batch rest = {0};
     size_t count = batch->count;
     bool more = batch->unfinished;
     bool ok = !more || record_batch_move_unfinished(batch, &rest, error);
-    settle(reading, batch);
+    settle(plan, batch);
     for (size_t i = 0; ok && i < count; i++) {
         size_t length;
         const char *name = record_batch_name(batch, i, &length);
         struct pattern pattern = batch->patterns[i];
-        if (length != strlen(name) || (i == batch->count) != (pattern.length == reading->batch)) {
+        if (length != strlen(name) || (i == batch->count) != (pattern.length == plan->batch)) {
             abort();
         }
         ok = buffer_printf(out, error, "%s=", name) &&
@@ -82,39 +82,39 @@ static bool add_batch(struct reader *reader, const struct reading *reading, stru
                                     buffer_append(out, ";", 1, error)));
     }
     if (more) {
-        ok = ok && reader_batch_letters(reader, &rest, 3 * reading->batch, &more, error);
-        settle(reading, &rest);
+        ok = ok && reader_batch_letters(reader, &rest, 3 * plan->batch, &more, error);
+        settle(plan, &rest);
         ok = ok && buffer_append(out, rest.letters.data, rest.letters.size, error) &&
-             add_letters(reader, reading->chunk, out, error) && buffer_append(out, ";", 1, error);
+             add_letters(reader, plan->chunk, out, error) && buffer_append(out, ";", 1, error);
     }
     record_batch_free(&rest);
-    return ok && (!reading->details || buffer_append(out, "/", 1, error));
+    return ok && (!plan->details || buffer_append(out, "/", 1, error));
 }
 
-static bool by_batches(struct reader *reader, const struct reading *reading, struct buffer *out, struct error *error) {
+static bool by_batches(struct reader *reader, const struct read_plan *plan, struct buffer *out, struct error *error) {
     struct record_batch batch = {0};
     bool ok = true;
     for (uint64_t count = 0, before = UINT64_MAX; ok && count != before;) {
-        ok = reader_batch(reader, &batch, reading->batch, error);
+        ok = reader_batch(reader, &batch, plan->batch, error);
         if (ok && batch.first != count) {
             abort();
         }
         before = count;
         count += batch.count;
-        ok = add_batch(reader, reading, &batch, out, ok ? error : &(struct error){0}) && ok;
+        ok = add_batch(reader, plan, &batch, out, ok ? error : &(struct error){0}) && ok;
     }
     record_batch_free(&batch);
-    const char *warning = reading->details ? reader_warning(reader) : NULL;
+    const char *warning = plan->details ? reader_warning(reader) : NULL;
     return ok && (!warning || buffer_printf(out, error, "%s", warning));
 }
 
-struct helper {
+struct reader_helper {
     struct reader *reader;
     atomic_bool done;
 };
 
 static void *help(void *context) {
-    struct helper *helper = context;
+    struct reader_helper *helper = context;
     while (!helper->done) {
         reader_help(helper->reader);
         sched_yield();
@@ -122,34 +122,31 @@ static void *help(void *context) {
     return NULL;
 }
 
-static bool by_sharing(struct reader *reader, const struct reading *reading, struct buffer *out, struct error *error) {
-    struct helper helper = {.reader = reader};
+static bool by_sharing(struct reader *reader, const struct read_plan *plan, struct buffer *out, struct error *error) {
+    struct reader_helper helper = {.reader = reader};
     pthread_t thread;
-    if (!reader_share(reader, &(struct sharing){2, reading->batch, reading->shared}, error)) {
+    if (!reader_share(reader, &(struct sharing){2, plan->batch, plan->shared}, error)) {
         return false;
     }
-    if (reading->helped && pthread_create(&thread, NULL, help, &helper) != 0) {
+    if (plan->helped && pthread_create(&thread, NULL, help, &helper) != 0) {
         abort();
     }
-    bool ok = by_batches(reader, reading, out, error);
+    bool ok = by_batches(reader, plan, out, error);
     helper.done = true;
-    if (reading->helped) {
+    if (plan->helped) {
         pthread_join(thread, NULL);
     }
     return ok;
 }
 
-bool transcribe(const void *bytes, size_t size, const struct reading *reading, struct buffer *out,
-                struct error *error) {
-    struct trickle trickle = {bytes, size, reading->trickle};
+bool transcribe(const void *bytes, size_t size, const struct read_plan *plan, struct buffer *out, struct error *error) {
+    struct slow_source trickle = {bytes, size, plan->trickle};
     struct source source =
-        reading->trickle ? source_callback("in", trickle_read, &trickle) : source_memory("in", bytes, size);
-    struct reader *reader = reading->choice ? reader_open_text(&source, reading->choice, error)
-                                            : reader_open_query(&source, &reading->format, error);
+        plan->trickle ? source_callback("in", trickle_read, &trickle) : source_memory("in", bytes, size);
+    struct reader *reader = plan->choice ? reader_open_text(&source, plan->choice, error)
+                                         : reader_open_query(&source, &plan->format, error);
     out->size = 0;
-    bool ok = reader && (reading->shared  ? by_sharing
-                         : reading->batch ? by_batches
-                                          : by_records)(reader, reading, out, error);
+    bool ok = reader && (plan->shared ? by_sharing : plan->batch ? by_batches : by_records)(reader, plan, out, error);
     reader_close(reader);
     return ok && buffer_printf(out, error, "%s", "");
 }

@@ -4,7 +4,7 @@
 #include "store/input/reader.h"
 
 /** How to read. Zeroed, it is a dna query, from memory, a record at a time. */
-struct reading {
+struct read_plan {
     struct query_format format;
     /** If not NULL, read a text with this choice rather than a query. */
     struct alphabet_choice *choice;
@@ -25,4 +25,4 @@ struct reading {
 };
 
 /** Replace `out` by "name=letters;" for each record and a NUL that its size leaves out. The source's name is "in". */
-bool transcribe(const void *bytes, size_t size, const struct reading *reading, struct buffer *out, struct error *error);
+bool transcribe(const void *bytes, size_t size, const struct read_plan *plan, struct buffer *out, struct error *error);

@@ -4,10 +4,12 @@
 #include "core/base/buffer.h"
 #include "core/mems.h"
 
-/** Part of a batch that has its room, but still lies in a chunk (store/input/stream/chunks.h). */
+#include <stdatomic.h>
+
+/** Part of a batch that has its room, but still lies with a lender. Each part is `from` there, and belongs `at` here.
+ */
 struct loan {
-    struct chunk *chunk;
-    /** The chunk's letters, and where they belong. */
+    struct lender *lender;
     size_t letters_from;
     size_t letters_at;
     size_t letters;
@@ -16,6 +18,10 @@ struct loan {
     size_t records_at;
     size_t records;
     size_t names_at;
+    size_t names;
+    size_t originals_from;
+    size_t originals_at;
+    size_t originals;
 };
 
 /** Zeroed, it is empty. */
@@ -50,13 +56,27 @@ struct record_batch {
     size_t original_ends_capacity;
 };
 
+/** Records that were parsed ahead of the batches that will have them. */
+struct lender {
+    struct record_batch records;
+    /** In the source, of the first of the `originals`. */
+    uint64_t offset;
+    /** Whether a loan may wait for record_batch_settle. Otherwise it is copied at once, while it is in the cache. */
+    bool patient;
+    /** Its owner, and each loan. Any thread calls `reclaim` once there are none. */
+    atomic_size_t holders;
+    void (*reclaim)(struct lender *lender);
+};
+
+void lender_release(struct lender *lender);
+
 /** What records count for towards a batch's target. Each has a share of its own, so that empty ones add up too. */
-static inline size_t records_cost(size_t letters, size_t names, size_t count) {
-    return letters + names + 16 * count;
+static inline size_t records_cost(size_t letters, size_t names, size_t originals, size_t count) {
+    return letters + names + originals + 16 * count;
 }
 
 static inline size_t record_batch_cost(const struct record_batch *batch) {
-    return records_cost(batch->letters.size, batch->names.size, batch->count) + batch->originals.size;
+    return records_cost(batch->letters.size, batch->names.size, batch->originals.size, batch->count);
 }
 
 /** Where record i's name starts in `names`. */
@@ -85,6 +105,16 @@ static inline const uint8_t *record_batch_original(const struct record_batch *ba
 
 /** Make room for the entries of more records. */
 bool record_batch_reserve(struct record_batch *batch, size_t extra, struct error *error);
+
+/** Count a record whose name, letters from `letters_from` on, and own bytes were appended. Its entries have room. */
+static inline void record_batch_end_record(struct record_batch *batch, size_t letters_from) {
+    batch->patterns[batch->count] = (struct pattern){letters_from, batch->letters.size - letters_from};
+    batch->name_ends[batch->count] = batch->names.size;
+    batch->original_ends[batch->count++] = batch->originals.size;
+}
+
+/** Add what the loan has, and fill in where it belongs. */
+bool record_batch_borrow(struct record_batch *batch, struct loan loan, struct error *error);
 
 /** Remove the records, and keep the memory. */
 void record_batch_clear(struct record_batch *batch);

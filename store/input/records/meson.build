@@ -1,0 +1,1 @@
+store_sources += files('format_reader.c', 'record_batch.c')
