@@ -73,12 +73,12 @@ static uint64_t status_field(const char *status, const char *label, int base) {
     return line ? strtoull(line + strlen(label), NULL, base) : 0;
 }
 
-bool ancestor_start(struct ancestor *ancestor, pid_t thread) {
+bool ancestor_start(struct process_ancestor *ancestor, pid_t thread) {
     struct process_stat stat;
     if (thread <= 0 || !read_stat(thread, &stat)) {
         return false;
     }
-    *ancestor = (struct ancestor){.process = {.id = thread, .start = stat.start}, .above = stat.parent};
+    *ancestor = (struct process_ancestor){.process = {.id = thread, .start = stat.start}, .above = stat.parent};
     if (!stat.main_thread) {
         char status[512];
         if (!read_file(thread, "status", status, sizeof status)) {
@@ -89,8 +89,8 @@ bool ancestor_start(struct ancestor *ancestor, pid_t thread) {
     return true;
 }
 
-bool ancestor_climb(struct ancestor *ancestor) {
-    struct ancestor above;
+bool ancestor_climb(struct process_ancestor *ancestor) {
+    struct process_ancestor above;
     /* One that started later has only inherited the id. */
     if (!ancestor_start(&above, ancestor->above) || above.process.start > ancestor->process.start) {
         return false;

@@ -14,17 +14,17 @@ struct process {
 };
 
 /** A thread, its process, or one of the processes above that. */
-struct ancestor {
+struct process_ancestor {
     struct process process;
     /** A thread's process, or a process's parent. 0 at the top. */
     pid_t above;
 };
 
 /** Start at a thread. False if it is gone or hidden. */
-bool ancestor_start(struct ancestor *ancestor, pid_t thread);
+bool ancestor_start(struct process_ancestor *ancestor, pid_t thread);
 
 /** Go up a step. False if there is none. */
-bool ancestor_climb(struct ancestor *ancestor);
+bool ancestor_climb(struct process_ancestor *ancestor);
 
 /** A zombie is not running. */
 bool process_running(struct process process);

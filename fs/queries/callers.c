@@ -91,7 +91,7 @@ static bool note_child(struct caller *caller, struct process child, uint64_t que
 }
 
 int callers_note(struct callers *callers, uid_t user, pid_t thread, uint64_t query) {
-    struct ancestor ancestor;
+    struct process_ancestor ancestor;
     if (!ancestor_start(&ancestor, thread)) {
         return ESRCH;
     }
@@ -121,7 +121,7 @@ static uint64_t newest(struct caller *caller) {
 }
 
 int callers_find(struct callers *callers, uid_t user, pid_t thread, uint64_t *query) {
-    struct ancestor ancestor;
+    struct process_ancestor ancestor;
     if (!ancestor_start(&ancestor, thread)) {
         return ESRCH;
     }

@@ -86,7 +86,7 @@ struct cache {
     uint64_t memory;
     uint64_t disk;
     uint64_t entries_made;
-    struct queue {
+    struct cache_queue {
         TAILQ_HEAD(, cache_entry) entries;
         uint64_t memory;
         uint64_t disk;
@@ -106,19 +106,19 @@ static bool is_small(const struct cache_entry *entry, size_t extra) {
     return entry->memory + entry->file_size + extra <= SMALL_ENTRY;
 }
 
-static struct queue *queue_of(const struct cache_entry *entry) {
+static struct cache_queue *queue_of(const struct cache_entry *entry) {
     return &entry->cache->queues[(is_small(entry, 0) ? QUEUE_SMALL_DERIVED : QUEUE_DERIVED) + entry->worth];
 }
 
 static void enqueue(struct cache_entry *entry) {
-    struct queue *queue = queue_of(entry);
+    struct cache_queue *queue = queue_of(entry);
     TAILQ_INSERT_TAIL(&queue->entries, entry, link);
     queue->memory += entry->memory;
     queue->disk += whole_blocks(entry->file_size);
 }
 
 static void dequeue(struct cache_entry *entry) {
-    struct queue *queue = queue_of(entry);
+    struct cache_queue *queue = queue_of(entry);
     TAILQ_REMOVE(&queue->entries, entry, link);
     queue->memory -= entry->memory;
     queue->disk -= whole_blocks(entry->file_size);
@@ -284,18 +284,18 @@ bool cache_compress(const void *bytes, size_t size, struct buffer *chunk, struct
     return true;
 }
 
-enum place {
+enum chunk_place {
     PLACE_NONE,
     PLACE_MEMORY,
     PLACE_DISK,
 };
 
 /** Charge the cache for a chunk, dropping other entries if need be. */
-static enum place reserve(const struct cache_entry *entry, uint64_t memory, uint64_t disk, bool disk_works) {
+static enum chunk_place reserve(const struct cache_entry *entry, uint64_t memory, uint64_t disk, bool disk_works) {
     struct cache *cache = entry->cache;
     bool small = is_small(entry, memory);
     uint64_t share = small ? cache->memory_limit : cache->memory_limit - cache->memory_limit / 4;
-    enum place place = PLACE_NONE;
+    enum chunk_place place = PLACE_NONE;
     pthread_mutex_lock(&cache->lock);
     do {
         if (cache->memory + memory > share && disk_works && cache->disk + disk <= cache->disk_limit) {
@@ -351,7 +351,7 @@ static bool store_chunk(struct cache_entry *entry, const struct buffer *bytes, s
     uint64_t disk = whole_blocks(entry->file_size + bytes->size) - whole_blocks(entry->file_size);
     *chunk = (struct cache_chunk){.offset = entry->file_size, .size = bytes->size};
     int disk_error = 0;
-    enum place place;
+    enum chunk_place place;
     while ((place = reserve(entry, memory, disk, disk_error == 0)) == PLACE_DISK) {
         int code = spill(entry, bytes);
         if (code == 0) {
