@@ -5,6 +5,7 @@ subdir('system')
 subdir('input')
 subdir('index')
 subdir('query')
+subdir('genomes')
 subdir('views')
 subdir('cache')
 

@@ -1,6 +1,8 @@
 #include "core/occurrences/count.h"
 
-#include <errno.h>
+enum {
+    STEPS_PER_INTERRUPT = 1 << 12
+};
 
 /* Goes from neighbour to neighbour on one side. */
 struct phi_walk {
@@ -51,12 +53,12 @@ bool phi_count(const struct phi *phi, const struct mem *strings, size_t count, c
             prefetch_bucket(&walks[active++]);
         }
     }
-    for (uint64_t steps = 0; active; steps++) {
+    for (uint64_t steps = 1; active; steps++) {
         if (steps > text_total(&phi->text.shape)) {
             return phi_report_cycle(error);
         }
-        if (limits->cancel && atomic_load_explicit(limits->cancel, memory_order_relaxed)) {
-            return error_set(error, ECANCELED, "the query was cancelled");
+        if (steps % STEPS_PER_INTERRUPT == 0 && !interrupt_go_on(&limits->interrupt, error)) {
+            return false;
         }
         for (size_t i = 0; i < active; i++) {
             prefetch_links(&walks[i]);

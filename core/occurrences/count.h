@@ -1,9 +1,8 @@
 /* Counting and listing the occurrences of strings, given one of each. A step for each occurrence. */
 #pragma once
 
+#include "core/base/interrupt.h"
 #include "core/occurrences/phi.h"
-
-#include <stdatomic.h>
 
 enum {
     /** How many strings are best counted at once, so that their cache misses overlap. */
@@ -14,8 +13,7 @@ struct count_limits {
     /** At least 1. Counting stops here. */
     uint64_t count;
     uint64_t listed;
-    /** May be NULL. Once any thread sets it, counting fails with ECANCELED. */
-    const atomic_bool *cancel;
+    struct interrupt interrupt;
 };
 
 /** One string's occurrences, which may add up over several texts. Zeroed, it has none. The caller frees `items`. */

@@ -109,12 +109,29 @@ and FUSE is not needed.
 *--view* _V_
 	What to print: *ms* (the default), *ms.u32*, *positions*, *mems.bed*,
 	*mems.paf*, *gaps.bed*, *summary.tsv*, *ms.bedgraph* or *plot.svg*. Their
-	columns are in _views.md_.
+	columns are in _views.md_. For every occurrence of a match, and the genomes
+	that have it: *hits/mems.tsv*, *hits/matches.paf*, *genomes/coverage.tsv*,
+	*genomes/best.tsv*, *genomes/conservation.bedgraph* or *genomes/plot.svg*,
+	which are in _occurrences.md_.
 
 *--min-length* _L_
 	Leave MEMs shorter than _L_ out of *mems.bed* and *mems.paf*, and out of
 	what *gaps.bed* and *summary.tsv* count as covered. The default is 1.
-	Above 1, it also sets what *plot.svg* marks as novel.
+	Above 1, it also sets what *plot.svg* marks as novel. The views in _hits/_ and
+	_genomes/_ leave out shorter matches, and their default is 31 for *dna*, 10
+	for *protein* and 20 for *bytes*.
+
+*--max-hits* _N_
+	In *hits/mems.tsv*, list up to _N_ places of each MEM.
+
+*--max-count* _N_
+	In *hits/mems.tsv*, stop counting the places of a MEM at _N_.
+
+*--by* _B_
+	What the views in _genomes/_ take for a genome: an input *file*, the files
+	of a *directory*, a *pansn* haplotype or a *record*. The default is *file*
+	for an index of several files, else *pansn* if every name has the form
+	_sample#haplotype#contig_, else *record*.
 
 *--engine* _E_
 	Search with *suffixient*, *grid*, *skyline* or *ball*. The default is the
@@ -143,6 +160,13 @@ and FUSE is not needed.
 
 Describe an index, without reading all of it.
 
+*--genomes*
+	Print the name, records and length of each genome, the same as a mount's
+	_genomes.tsv_.
+
+*--by* _B_
+	With *--genomes*: *file*, *directory*, *pansn* or *record*, as for *query*.
+
 *--json*
 	Print one JSON object, with the keys below.
 
@@ -152,6 +176,7 @@ Describe an index, without reading all of it.
 - *engines*: those that all shards have
 - *bytes*: the size on disk
 - *format*: the version of the file format
+- *occurrences*: the least length of a match whose occurrences are recorded, or 0
 - *r*: the runs in the BWT of the reversed text
 - *chi*: the size of a smallest suffixient set
 - *delta*: the substring complexity

@@ -53,6 +53,13 @@ static void note_progress(void *context, const char *phase, uint64_t done, uint6
     fs_unlock(result->search.fs);
 }
 
+static void poll_search(void *context) {
+    struct result *result = context;
+    fs_lock(result->search.fs);
+    task_poll(&result->search);
+    fs_unlock(result->search.fs);
+}
+
 static void note_warning(void *context, const char *message) {
     struct result *result = context;
     free(result->warning);
@@ -85,6 +92,7 @@ static bool run_pipeline(struct result *result, struct error *error) {
         .temporary_directory = fs->state.scratch_path,
         .cancel = &result->search.cancelled,
         .progress = {.report = note_progress, .context = result},
+        .still_busy = poll_search,
         .warn = note_warning,
         .warn_context = result,
     };

@@ -35,6 +35,7 @@ static const struct index_entry {
     {"info", S_IFREG, ALWAYS, NULL, info_lookup},
     {"info.json", S_IFREG, IF_DESCRIBED, NULL, info_json_lookup},
     {"meta", S_IFDIR, IF_DESCRIBED, &meta_type, NULL},
+    {"genomes.tsv", S_IFREG, IF_DESCRIBED, NULL, genomes_lookup},
     {"text.fa", S_IFREG, IF_SEQUENCES, NULL, fasta_lookup},
     {"text.fa.fai", S_IFREG, IF_SEQUENCES, NULL, fasta_lookup},
     {"text", S_IFDIR, IF_BYTES, NULL, records_lookup},

@@ -1,6 +1,7 @@
 #include "fs/tree/text.h"
 
 #include "core/base/minmax.h"
+#include "store/genomes/genomes.h"
 
 #include <errno.h>
 #include <limits.h>
@@ -100,6 +101,56 @@ int fasta_lookup(struct node *directory, const char *name, struct node **child) 
     }
     (*child)->item = strcmp(name, "text.fa") == 0 ? FASTA_TEXT : FASTA_FAI;
     return 0;
+}
+
+/** Give the node its text, unless it has that. Unlocks. */
+static int tabulate_genomes(const struct request *request, struct node *node) {
+    int code = 0;
+    struct index_version *index_version = node->sized ? NULL : load(request, node, PART_CATALOG, &code);
+    if (!index_version) {
+        return code;
+    }
+    struct buffer text = {0};
+    struct error error;
+    fs_unlock(node->fs);
+    bool done = genomes_table(index_version->parts[PART_CATALOG].index, BY_DEFAULT, &text, &error);
+    fs_lock(node->fs);
+    index_version_unref(index_version);
+    if (done && !node->sized) {
+        node->text = text;
+        node->size = text.size;
+        node->sized = true;
+    } else {
+        buffer_free(&text);
+    }
+    return done ? 0 : error.code;
+}
+
+static int stat_genomes(const struct request *request, struct node *node, bool thorough,
+                        struct node_attributes *attributes) {
+    if (!node->sized && !thorough) {
+        attributes_set_size_unknown(attributes);
+        return 0;
+    }
+    int code = tabulate_genomes(request, node);
+    attributes->stat.st_size = (off_t)node->size;
+    attributes->seconds = code ? 0 : attributes->seconds;
+    return code == EIO ? 0 : code;
+}
+
+static int open_genomes(const struct request *request, struct handle *handle) {
+    const struct buffer *text = &handle->node->text;
+    struct error error;
+    handle->constant = true;
+    int code = tabulate_genomes(request, handle->node);
+    return code || buffer_append(&handle->text, text->data, text->size, &error) ? code : error.code;
+}
+
+static const struct node_type genomes_type = {.mode = S_IFREG | 0444, .stat = stat_genomes, .open = open_genomes};
+
+int genomes_lookup(struct node *directory, const char *name, struct node **child) {
+    *child = child_of_version(directory, name, &genomes_type, directory->mounted->current);
+    return *child ? 0 : ENOMEM;
 }
 
 static int open_record(const struct request *request, struct handle *handle) {

@@ -18,6 +18,7 @@ enum key {
     KEY_BYTES,
     KEY_FORMAT,
     KEY_SHARDS,
+    KEY_OCCURRENCES,
     KEY_R,
     KEY_CHI,
     KEY_DELTA,
@@ -25,8 +26,9 @@ enum key {
     KEY_COUNT,
 };
 
-static const char *const key_names[KEY_COUNT] = {"length", "records", "alphabet", "strands", "engines", "bytes",
-                                                 "format", "shards",  "r",        "chi",     "delta",   "z"};
+static const char *const key_names[KEY_COUNT] = {"length", "records", "alphabet", "strands",     "engines",
+                                                 "bytes",  "format",  "shards",   "occurrences", "r",
+                                                 "chi",    "delta",   "z"};
 
 enum {
     /* Enough digits for any delta, and few enough that its rounding shows no noise. */
@@ -60,9 +62,16 @@ static json_t *engines_json(unsigned engines) {
 
 static json_t *key_json(const struct index_info *info, enum key key) {
     const uint64_t integers[KEY_COUNT] = {
-        [KEY_LENGTH] = info->length, [KEY_RECORDS] = info->records,  [KEY_STRANDS] = 1 + info->both_strands,
-        [KEY_BYTES] = info->bytes,   [KEY_FORMAT] = info->format,    [KEY_SHARDS] = info->shards,
-        [KEY_R] = info->measures.r,  [KEY_CHI] = info->measures.chi, [KEY_Z] = info->measures.z,
+        [KEY_LENGTH] = info->length,
+        [KEY_RECORDS] = info->records,
+        [KEY_STRANDS] = 1 + info->both_strands,
+        [KEY_BYTES] = info->bytes,
+        [KEY_FORMAT] = info->format,
+        [KEY_SHARDS] = info->shards,
+        [KEY_R] = info->measures.r,
+        [KEY_CHI] = info->measures.chi,
+        [KEY_Z] = info->measures.z,
+        [KEY_OCCURRENCES] = info->occurrences,
     };
     switch (key) {
     case KEY_ALPHABET:
@@ -187,7 +196,7 @@ bool index_info_text(const struct index_info *info, struct buffer *out, struct e
     bool done = true;
     for (int key = 0; done && key < KEY_COUNT; key++) {
         done = !has_key(info, key) ||
-               (buffer_printf(out, error, "%-10s", key_names[key]) && append_value(info, key, out, error));
+               (buffer_printf(out, error, "%-9s ", key_names[key]) && append_value(info, key, out, error));
     }
     return done && append_sections(info, out, error) && append_inputs(info, out, error);
 }

@@ -70,6 +70,20 @@ bool query_turn_wait(struct query_turn *turn, struct error *error) {
     return !turn || turns_await(&turn->pipeline->ordered_output.turns, turn->job, error);
 }
 
+static bool is_still_wanted(void *context, struct error *error) {
+    const struct pipeline *pipeline = context;
+    const struct query_options *options = pipeline->options;
+    if (options->still_busy) {
+        options->still_busy(options->progress.context);
+    }
+    return !(atomic_load(&pipeline->failed) || (options->cancel && atomic_load(options->cancel))) ||
+           error_set(error, ECANCELED, "the query was cancelled");
+}
+
+struct interrupt query_turn_interrupt(struct query_turn *turn) {
+    return (struct interrupt){is_still_wanted, turn->pipeline};
+}
+
 bool query_turn_has_come(const struct query_turn *turn) {
     return turns_have_reached(&turn->pipeline->ordered_output.turns, turn->job);
 }

@@ -4,6 +4,7 @@
  */
 #pragma once
 
+#include "core/base/interrupt.h"
 #include "store/index/index.h"
 #include "store/input/stream/source.h"
 #include "store/query/block.h"
@@ -49,6 +50,8 @@ struct query_options {
     const atomic_bool *cancel;
     /** In bytes of the source, before decompression. */
     struct progress progress;
+    /** May be NULL. Any thread calls it now and then while one batch takes long, with the progress's context. */
+    void (*still_busy)(void *context);
     /** May be NULL. Called by the caller's thread, at the end, with one line that has no final stop or newline. */
     void (*warn)(void *context, const char *message);
     void *warn_context;
@@ -64,6 +67,9 @@ struct query_turn;
  * false then. It may be called again, at no cost. With NULL, for blocks that come in order anyway, it does nothing.
  */
 bool query_turn_wait(struct query_turn *turn, struct error *error);
+
+/** For a consumer that may take long over one block. It fails once the query is cancelled or has failed. */
+struct interrupt query_turn_interrupt(struct query_turn *turn);
 
 /** Whether query_turn_wait would return at once. */
 bool query_turn_has_come(const struct query_turn *turn);

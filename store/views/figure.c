@@ -1,18 +1,17 @@
 /*
  * Each panel has MS on a log scale, as matches run from a dozen letters to millions, and under it the share of novel
- * letters in red. Only presentation attributes are used, since editors and converters handle style sheets unevenly.
+ * letters in red.
  */
 #include "store/views/figure.h"
 
 #include "core/base/minmax.h"
+#include "store/views/svg.h"
 
 #include <inttypes.h>
 #include <math.h>
-#include <string.h>
 
 #define BLUE "#4b83b8"
 #define RED "#d7301f"
-#define GREY "#555"
 
 enum {
     WIDTH = 1000,
@@ -30,56 +29,14 @@ enum {
     FINE = 10,
 };
 
-/* A failure is remembered, so that drawing needs no checks. */
 struct canvas {
     const struct figure *figure;
-    struct buffer *out;
-    struct error *error;
-    bool well;
+    struct svg svg;
     /* MS up to 10^decades fits every panel. */
     int decades;
 };
 
-#define draw(canvas, ...)                                                                                              \
-    ((canvas)->well = (canvas)->well && buffer_printf((canvas)->out, (canvas)->error, __VA_ARGS__))
-
-/* XML cannot hold control characters, U+FFFE or U+FFFF in any form. */
-static void draw_name(struct canvas *canvas, const struct panel *panel) {
-    for (size_t i = 0; i < panel->name_size; i++) {
-        const uint8_t *c = (const uint8_t *)panel->name + i;
-        bool noncharacter = i + 2 < panel->name_size && c[0] == 0xef && c[1] == 0xbf && c[2] >= 0xbe;
-        if (*c < ' ' || noncharacter) {
-            draw(canvas, "&#xfffd;");
-            i += noncharacter ? 2 : 0;
-        } else if (strchr("<>&\"'", *c)) {
-            draw(canvas, "&#%d;", *c);
-        } else {
-            draw(canvas, "%c", *c);
-        }
-    }
-    draw(canvas, "%s", panel->name_cut ? "&#x2026;" : "");
-}
-
-static void draw_count(struct canvas *canvas, uint64_t count) {
-    uint64_t scale = 1;
-    while (count / scale >= 1000) {
-        scale *= 1000;
-    }
-    draw(canvas, "%" PRIu64, count / scale);
-    while ((scale /= 1000) > 0) {
-        draw(canvas, ",%03" PRIu64, count / scale % 1000);
-    }
-}
-
-/* As 250, 1.5k or 20M. */
-static void draw_round_number(struct canvas *canvas, double value) {
-    static const char *const suffixes[] = {"", "k", "M", "G", "T", "P", "E"};
-    size_t power = 0;
-    for (; value >= 1000; power++) {
-        value /= 1000;
-    }
-    draw(canvas, "%g%s", value, suffixes[power]);
-}
+#define draw(canvas, ...) svg_draw(&(canvas)->svg, __VA_ARGS__)
 
 static double mean_ms(const struct track *track, size_t bin) {
     return track->ms_sums[bin] / (double)track_bin_width(track, bin);
@@ -128,39 +85,18 @@ static void draw_data(struct canvas *canvas, const struct track *track) {
 }
 
 static void draw_y_axis(struct canvas *canvas) {
-    draw(canvas, "<g text-anchor=\"end\" fill=\"" GREY "\">\n");
+    draw(canvas, "<g text-anchor=\"end\" fill=\"" SVG_GREY "\">\n");
     for (int decade = 0; decade <= canvas->decades; decade += canvas->decades > 7 ? 2 : 1) {
         double y = MS_TOP + MS_HEIGHT - ms_height(canvas, pow(10, decade));
         draw(canvas, "<path d=\"M-4 %.1fH%d\" stroke=\"#000\" stroke-opacity=\".12\"/><text x=\"-7\" y=\"%.1f\">", y,
              PLOT_WIDTH, y + 4);
-        draw_round_number(canvas, pow(10, decade));
+        svg_round_number(&canvas->svg, pow(10, decade));
         draw(canvas, "</text>\n");
     }
     draw(canvas, "<text transform=\"translate(-46 %d) rotate(-90)\" text-anchor=\"middle\">MS</text>\n",
          MS_TOP + MS_HEIGHT / 2);
     draw(canvas, "<text x=\"-7\" y=\"%d\" fill=\"" RED "\">novel</text>\n</g>\n", NOVEL_TOP + NOVEL_HEIGHT / 2 + 4);
-    draw(canvas, "<path d=\"M0 %dV%dH%d\" fill=\"none\" stroke=\"" GREY "\"/>\n", MS_TOP, AXIS_TOP, PLOT_WIDTH);
-}
-
-/* 1, 2 or 5 times a power of ten, for up to a dozen ticks. */
-static uint64_t tick_step(uint64_t length) {
-    uint64_t step = 1;
-    for (int i = 0; length / step > 12; i++) {
-        step = i % 3 == 1 ? step / 2 * 5 : step * 2;
-    }
-    return step;
-}
-
-static void draw_x_axis(struct canvas *canvas, const struct track *track) {
-    draw(canvas, "<g text-anchor=\"middle\" fill=\"" GREY "\">\n");
-    for (uint64_t place = 0; place <= track->length; place += tick_step(track->length)) {
-        double x = x_of(track, place);
-        draw(canvas, "<path d=\"M%.1f %dv4\" stroke=\"" GREY "\"/><text x=\"%.1f\" y=\"%d\">", x, AXIS_TOP, x,
-             AXIS_TOP + 16);
-        draw_round_number(canvas, (double)place);
-        draw(canvas, "</text>\n");
-    }
-    draw(canvas, "</g>\n");
+    draw(canvas, "<path d=\"M0 %dV%dH%d\" fill=\"none\" stroke=\"" SVG_GREY "\"/>\n", MS_TOP, AXIS_TOP, PLOT_WIDTH);
 }
 
 /* Over the whole query's panel, where the patterns of the others lie. A letter that would overprint is left out. */
@@ -192,19 +128,19 @@ static void draw_panel(struct canvas *canvas, const struct panel *panel, int row
     draw(canvas, "<text y=\"%d\">", baseline);
     if (panel == &figure->whole) {
         draw(canvas, "All ");
-        draw_count(canvas, figure->patterns);
+        svg_count(&canvas->svg, figure->patterns);
         draw(canvas, " patterns, end to end");
     }
-    draw_name(canvas, panel);
+    svg_text(&canvas->svg, panel->name, panel->name_size, panel->name_cut);
     draw(canvas, "</text></g>\n<text x=\"%d\" y=\"%d\" text-anchor=\"end\" font-size=\"12\">", PLOT_WIDTH, baseline);
-    draw_count(canvas, panel->novel);
+    svg_count(&canvas->svg, panel->novel);
     draw(canvas, " of ");
-    draw_count(canvas, panel->track.length);
+    svg_count(&canvas->svg, panel->track.length);
     draw(canvas, " %s novel (%.1f%%)</text>\n", figure->unit,
          100.0 * (double)panel->novel / (double)max_u64(panel->track.length, 1));
     draw_data(canvas, &panel->track);
     draw_y_axis(canvas);
-    draw_x_axis(canvas, &panel->track);
+    svg_axis(&canvas->svg, panel->track.length, PLOT_WIDTH, AXIS_TOP);
     if (panel == &figure->whole) {
         draw_marks(canvas);
     }
@@ -213,12 +149,7 @@ static void draw_panel(struct canvas *canvas, const struct panel *panel, int row
 
 static void draw_head(struct canvas *canvas, int height) {
     const struct figure *figure = canvas->figure;
-    draw(canvas,
-         "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n"
-         "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"%d\" height=\"%d\" viewBox=\"0 0 %d %d\" "
-         "font-family=\"sans-serif\" font-size=\"11\" fill=\"#222\">\n"
-         "<title>Matching statistics</title>\n<rect width=\"100%%\" height=\"100%%\" fill=\"#fff\"/>\n",
-         WIDTH, height, WIDTH, height);
+    svg_begin(&canvas->svg, WIDTH, height, "Matching statistics");
     draw(canvas, "<text x=\"%d\" y=\"28\" font-size=\"17\" font-weight=\"bold\">Matching statistics</text>\n", LEFT);
     if (figure->patterns > figure->panel_count) {
         draw(canvas,
@@ -246,7 +177,7 @@ static int decades_for(const struct track *track, int decades) {
 }
 
 bool figure_draw(const struct figure *figure, struct buffer *out, struct error *error) {
-    struct canvas canvas = {figure, out, error, .well = true, .decades = decades_for(&figure->whole.track, 1)};
+    struct canvas canvas = {figure, {out, error, true}, .decades = decades_for(&figure->whole.track, 1)};
     for (size_t i = 0; i < figure->panel_count; i++) {
         canvas.decades = decades_for(&figure->panels[i]->track, canvas.decades);
     }
@@ -259,7 +190,7 @@ bool figure_draw(const struct figure *figure, struct buffer *out, struct error *
     for (int i = 0; i < (int)figure->panel_count; i++) {
         draw_panel(&canvas, figure->panels[i], overview + i, overview ? 'A' + i : 0);
     }
-    draw(&canvas, "<text x=\"%d\" y=\"%d\" text-anchor=\"middle\" fill=\"" GREY "\">position (%s)</text>\n</svg>\n",
+    draw(&canvas, "<text x=\"%d\" y=\"%d\" text-anchor=\"middle\" fill=\"" SVG_GREY "\">position (%s)</text>\n</svg>\n",
          LEFT + PLOT_WIDTH / 2, bottom + 6, figure->unit);
-    return canvas.well;
+    return canvas.svg.well;
 }

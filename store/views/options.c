@@ -1,5 +1,6 @@
 #include "store/views/options.h"
 
+#include "store/genomes/genomes.h"
 #include "store/system/numbers.h"
 
 #include <errno.h>
@@ -17,13 +18,22 @@ static const char *input_word(unsigned number) {
 const struct view_option view_option_table[VIEW_OPTION_COUNT] = {
     [VIEW_OPTION_MIN_LENGTH] = {"min-length", "L",
                                 "ignore MEMs shorter than L in mems.bed, mems.paf, gaps.bed, the counts of summary.tsv "
-                                "and what plot.svg calls novel (default: 1)",
+                                "and what plot.svg calls novel (default: 1), and shorter matches in hits/ and genomes/ "
+                                "(default: 31 for dna, 10 for protein, 20 for bytes)",
                                 .offset = offsetof(struct view_options, min_length)},
     [VIEW_OPTION_ENGINE] = {"engine", "E",
                             "search with suffixient, ball, skyline or grid (default: the fastest that the index has)",
                             .offset = offsetof(struct view_options, engine), .word = engine_word},
     [VIEW_OPTION_INPUT] = {"input", "raw", "take each FILE as one pattern, line ends and all",
                            .offset = offsetof(struct view_options, raw), .word = input_word},
+    [VIEW_OPTION_MAX_HITS] = {"max-hits", "N", "in hits/mems.tsv, list up to N places of each MEM",
+                              .offset = offsetof(struct view_options, max_hits)},
+    [VIEW_OPTION_MAX_COUNT] = {"max-count", "N", "in hits/mems.tsv, stop counting a MEM's places at N",
+                               .offset = offsetof(struct view_options, max_count)},
+    [VIEW_OPTION_BY] = {"by", "B",
+                        "in genomes/, a genome is a file, a directory, a pansn haplotype or a record (default: file if "
+                        "the index has several, else pansn if the names allow, else record)",
+                        .offset = offsetof(struct view_options, by), .word = genomes_by_word},
 };
 
 static bool parse_choice(const struct view_option *option, const char *text, uint32_t *value, struct error *error) {

@@ -10,6 +10,9 @@ enum view_option_id {
     VIEW_OPTION_MIN_LENGTH,
     VIEW_OPTION_ENGINE,
     VIEW_OPTION_INPUT,
+    VIEW_OPTION_MAX_HITS,
+    VIEW_OPTION_MAX_COUNT,
+    VIEW_OPTION_BY,
     VIEW_OPTION_COUNT,
 };
 
@@ -19,6 +22,10 @@ struct view_options {
     /** See view_options_engine. */
     uint32_t engine;
     uint32_t raw;
+    uint32_t max_hits;
+    uint32_t max_count;
+    /** An enum genomes_by. */
+    uint32_t by;
 };
 
 struct view_option {

@@ -3,6 +3,7 @@
 
 #include "core/base/minmax.h"
 #include "store/views/figure.h"
+#include "store/views/svg.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -26,15 +27,13 @@ static uint32_t chance_length(const struct index_info *info) {
 static void *begin_plot(const struct view *view, unsigned threads, struct error *error) {
     (void)threads;
     const struct index_info *info = index_get_info(view->index);
-    static const char *const units[] = {
-        [ALPHABET_DNA] = "bases", [ALPHABET_PROTEIN] = "residues", [ALPHABET_BYTES] = "bytes"};
     struct plot *plot = calloc(1, sizeof *plot);
     if (!plot) {
         error_out_of_memory(error);
         return NULL;
     }
     plot->figure.threshold = view->options.min_length > 1 ? view->options.min_length : chance_length(info);
-    plot->figure.unit = units[info->alphabet];
+    plot->figure.unit = svg_unit(info->alphabet);
     plot->current = plot->storage;
     return plot;
 }
@@ -65,11 +64,8 @@ static uint32_t add_piece(const struct plot *plot, struct panel *panel, const st
 }
 
 static void begin_panel(struct panel *panel, const char *name, size_t size, uint64_t origin) {
-    *panel = (struct panel){.name_size = min_u64(size, PANEL_NAME_SIZE), .origin = origin};
+    *panel = (struct panel){.name_size = svg_cut(name, size, PANEL_NAME_SIZE), .origin = origin};
     panel->name_cut = panel->name_size < size;
-    while (panel->name_cut && panel->name_size > 0 && (name[panel->name_size] & 0xc0) == 0x80) {
-        panel->name_size--;
-    }
     memcpy(panel->name, name, panel->name_size);
 }
 

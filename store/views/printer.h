@@ -61,6 +61,21 @@ static inline uint8_t *put_record_name(uint8_t *at, const struct place *place, c
     return put_char(mempcpy(at, place->name, place->name_size), after);
 }
 
+/** The columns of a PAF row after the pattern's name. */
+static inline uint8_t *put_paf_columns(const struct view_printer *printer, uint8_t *at, struct mem mem,
+                                       const struct place *place) {
+    at = put_field(at, printer->piece->length, '\t');
+    at = put_field(at, mem.start, '\t');
+    at = put_field(at, mem.start + mem.length, '\t');
+    at = put_char(put_char(at, place->strand), '\t');
+    at = put_record_name(at, place, '\t');
+    at = put_field(at, catalog_length(printer->view->catalog, place->record), '\t');
+    at = put_field(at, place->offset, '\t');
+    at = put_field(at, place->offset + mem.length, '\t');
+    at = put_field(put_field(at, mem.length, '\t'), mem.length, '\t');
+    return put_literal(at, "255\n");
+}
+
 /* Each of these prints printer->piece. */
 uint8_t *print_ms(struct view_printer *printer, uint8_t *at);
 uint8_t *print_ms_u32(struct view_printer *printer, uint8_t *at);

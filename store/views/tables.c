@@ -27,20 +27,6 @@ static inline uint8_t *put_bed_columns(const struct view_printer *printer, uint8
     return put_char(put_char(at, place->strand), '\n');
 }
 
-static inline uint8_t *put_paf_columns(const struct view_printer *printer, uint8_t *at, struct mem mem,
-                                       const struct place *place) {
-    at = put_field(at, printer->piece->length, '\t');
-    at = put_field(at, mem.start, '\t');
-    at = put_field(at, mem_end(&mem), '\t');
-    at = put_char(put_char(at, place->strand), '\t');
-    at = put_record_name(at, place, '\t');
-    at = put_field(at, catalog_length(printer->view->catalog, place->record), '\t');
-    at = put_field(at, place->offset, '\t');
-    at = put_field(at, place->offset + mem.length, '\t');
-    at = put_field(put_field(at, mem.length, '\t'), mem.length, '\t');
-    return put_literal(at, "255\n");
-}
-
 __attribute__((always_inline)) static inline uint8_t *print_mems(struct view_printer *printer, uint8_t *at,
                                                                  put_mem_columns *put_columns) {
     const struct catalog *catalog = printer->view->catalog;

@@ -1,7 +1,9 @@
 #include "store/views/view.h"
 
 #include "core/base/minmax.h"
+#include "store/index/occurrences.h"
 #include "store/views/ms_segment.h"
+#include "store/views/occurrences/passes.h"
 #include "store/views/plot.h"
 #include "store/views/printer.h"
 
@@ -9,6 +11,8 @@ enum {
     /* Large enough that a write's overhead is small, and small enough to be written from the cache. */
     DRAIN_SIZE = 128 << 10
 };
+
+#define NEEDS_HITS (NEEDS_POSITION | NEEDS_OCCURRENCES)
 
 const struct view_type view_types[VIEW_COUNT] = {
     [VIEW_MS] = {"ms", "for each position, the length of the longest match from there", NEEDS_LENGTHS,
@@ -26,6 +30,18 @@ const struct view_type view_types[VIEW_COUNT] = {
     [VIEW_BEDGRAPH] = {"ms.bedgraph", "the lengths as a track for genome browsers", NEEDS_LENGTHS,
                        .print = print_bedgraph, .advance = advance_bedgraph},
     [VIEW_PLOT] = {"plot.svg", "a picture of the lengths and of what is novel", NEEDS_LENGTHS, .pass = &plot_pass},
+    [VIEW_HITS_MEMS] = {"hits/mems.tsv", "how often each MEM occurs, and with --max-hits, where", NEEDS_HITS,
+                        1U << VIEW_OPTION_MAX_HITS | 1U << VIEW_OPTION_MAX_COUNT, .pass = &hits_mems_pass},
+    [VIEW_HITS_MATCHES] = {"hits/matches.paf", "every match that cannot be extended at its place in the text",
+                           NEEDS_HITS | NEEDS_PATTERN_LENGTH, .pass = &hits_matches_pass},
+    [VIEW_GENOMES_COVERAGE] = {"genomes/coverage.tsv", "how much of each pattern each genome covers", NEEDS_HITS,
+                               1U << VIEW_OPTION_BY, .pass = &genomes_coverage_pass},
+    [VIEW_GENOMES_BEST] = {"genomes/best.tsv", "a row per pattern: the genome that covers most of it", NEEDS_HITS,
+                           1U << VIEW_OPTION_BY, .pass = &genomes_best_pass},
+    [VIEW_GENOMES_CONSERVATION] = {"genomes/conservation.bedgraph", "how many genomes cover each position", NEEDS_HITS,
+                                   1U << VIEW_OPTION_BY, .pass = &genomes_conservation_pass},
+    [VIEW_GENOMES_PLOT] = {"genomes/plot.svg", "a heat map of which genomes lack which parts", NEEDS_HITS,
+                           1U << VIEW_OPTION_BY, .pass = &genomes_plot_pass},
 };
 
 bool view_parse(const char *name, enum view_id *id) {
@@ -54,6 +70,9 @@ bool view_resolve(enum view_id id, const struct index_info *info, struct view_op
         return false;
     }
     options->engine = engine + 1;
+    if (view_types[id].needs & NEEDS_OCCURRENCES) {
+        return index_info_choose_min_length(info, &options->min_length, error);
+    }
     options->min_length = max_u64(options->min_length, 1);
     return true;
 }
@@ -71,7 +90,8 @@ struct index *view_open_index(const char *path, enum view_id id, struct view_opt
                                       threads};
     struct index *index = able ? index_open(path, &open, error) : NULL;
     /* The files may have been replaced meanwhile. */
-    if (index && !view_resolve(id, index_get_info(index), options, error)) {
+    if (index && (!view_resolve(id, index_get_info(index), options, error) ||
+                  (view_types[id].needs & NEEDS_OCCURRENCES && !index_load_occurrences(index, error)))) {
         index_close(index);
         return NULL;
     }

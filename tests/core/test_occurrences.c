@@ -131,8 +131,9 @@ static void check_counts(struct indexed *indexed, const struct mem_lists *mems, 
         size_t count = mems->count - from < COUNT_LANES ? mems->count - from : COUNT_LANES;
         struct occurrences all[COUNT_LANES] = {0};
         struct occurrences some[COUNT_LANES] = {0};
-        struct count_limits none = {UINT64_MAX, UINT64_MAX, NULL};
-        struct count_limits limits = {1 + random_below(seed, 6), random_below(seed, 4), NULL};
+        struct count_limits none = {.count = UINT64_MAX, .listed = UINT64_MAX};
+        struct count_limits limits = {.count = 1 + random_below(seed, 6)};
+        limits.listed = random_below(seed, 4);
         assert_true(phi_count(&indexed->phi, mems->mems + from, count, &none, all, &error));
         assert_true(phi_count(&indexed->phi, mems->mems + from, count, &limits, some, &error));
         for (size_t i = 0; i < count; i++) {
@@ -237,6 +238,11 @@ static void what_places_have_in_common_is_the_naive_length(void **state) {
     }
 }
 
+static bool refuse(void *context, struct error *error) {
+    (void)context;
+    return error_set(error, ECANCELED, "cancelled");
+}
+
 static void a_long_run_is_scanned_in_little_memory_and_can_be_cancelled(void **state) {
     (void)state;
     enum {
@@ -252,10 +258,9 @@ static void a_long_run_is_scanned_in_little_memory_and_can_be_cancelled(void **s
     assert_int_equal(found.count, (RUN - 30) + (PATTERN - 31));
 
     struct error error;
-    atomic_bool cancel = true;
     struct occurrences occurrences = {0};
-    assert_false(
-        phi_count(&indexed.phi, mems.mems, 1, &(struct count_limits){UINT64_MAX, 0, &cancel}, &occurrences, &error));
+    assert_false(phi_count(&indexed.phi, mems.mems, 1, &(struct count_limits){UINT64_MAX, 0, {refuse, NULL}},
+                           &occurrences, &error));
     assert_int_equal(error.code, ECANCELED);
     free(found.items);
     mem_lists_free(&mems);

@@ -23,9 +23,13 @@ _msfs_value() {
     'build --engine') _msfs_list "$engines" ;;
     'query --engine') _msfs_words "$engines" ;;
     'query --input') _msfs_words raw ;;
-    'query --view') _msfs_words 'ms ms.u32 positions mems.bed mems.paf gaps.bed summary.tsv ms.bedgraph plot.svg' ;;
+    'query --by' | 'info --by') _msfs_words 'file directory pansn record' ;;
+    'query --view')
+        _msfs_words 'ms ms.u32 positions mems.bed mems.paf gaps.bed summary.tsv ms.bedgraph plot.svg hits/mems.tsv
+            hits/matches.paf genomes/coverage.tsv genomes/best.tsv genomes/conservation.bedgraph genomes/plot.svg'
+        ;;
     'mount -o' | 'mount --options') _msfs_list 'allow_other cache= max_query= spill= state= threads=' ;;
-    *' -t' | *' --threads' | *' --memory' | *' --min-length' | *' --handover') ;;
+    *' -t' | *' --threads' | *' --memory' | *' --min-length' | *' --handover' | *' --max-hits' | *' --max-count') ;;
     *) return 1 ;;
     esac
     return 0

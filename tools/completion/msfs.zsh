@@ -42,10 +42,13 @@ build)
     ;;
 query)
     specs+=(
-        '--view=[what to print]:view:(ms ms.u32 positions mems.bed mems.paf gaps.bed summary.tsv ms.bedgraph plot.svg)'
+        '--view=[what to print]:view:(ms ms.u32 positions mems.bed mems.paf gaps.bed summary.tsv ms.bedgraph plot.svg hits/mems.tsv hits/matches.paf genomes/coverage.tsv genomes/best.tsv genomes/conservation.bedgraph genomes/plot.svg)'
         '--min-length=[leave out shorter MEMs]:length'
         "--engine=[engine to search with]:engine:($engines)"
         '--input=[take each file as one pattern]:input:(raw)'
+        '--max-hits=[list so many places of each MEM]:number'
+        '--max-count=[stop counting places here]:number'
+        '--by=[what a genome is]:grouping:(file directory pansn record)'
         '--mmap[map the index, so that processes share it]'
         '--timing[say how long the serial steps took]'
         $threads
@@ -63,7 +66,14 @@ mount)
     )
     ;;
 unmount) specs+=('1:mount point:_files -/') ;;
-info) specs+=('--json[print one JSON object]' $index) ;;
+info)
+    specs+=(
+        '--json[print one JSON object]'
+        '--genomes[print a row for each genome]'
+        '--by=[what a genome is]:grouping:(file directory pansn record)'
+        $index
+    )
+    ;;
 verify) specs+=($index) ;;
 extract) specs+=($index '*:region') ;;
 help) specs=('1:command:{_describe command commands}') ;;

@@ -1,0 +1,1 @@
+store_sources += files('conservation.c', 'coverage.c', 'finder.c', 'genomes.c', 'path_names.c')
