@@ -1,5 +1,6 @@
 #include "core/base/workers.h"
 #include "store/index/loaded.h"
+#include "store/index/occurrences.h"
 #include "store/index/records/names.h"
 
 #include <stdlib.h>
@@ -86,7 +87,8 @@ void *index_load(const char *path, const struct shard_files *files, const void *
     if ((index->shards || error_memory(error)) && index->info &&
         (!(index->parts & INDEX_ENGINE) ||
          index_info_choose_engine(index->info, options->engine, &index->engine, error)) &&
-        load_shards(index, files, options->threads, error)) {
+        load_shards(index, files, options->threads, error) &&
+        (!(index->parts & INDEX_OCCURRENCES) || !index->info->occurrences || index_load_occurrences(index, error))) {
         return index;
     }
     index_close(index);

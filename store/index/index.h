@@ -14,6 +14,8 @@ enum index_parts {
     INDEX_ENGINE = 1,
     INDEX_CATALOG = 2,
     INDEX_ALL = INDEX_ENGINE | INDEX_CATALOG,
+    /** Beside INDEX_ALL: the occurrences, if it has them, which are otherwise read when they are first needed. */
+    INDEX_OCCURRENCES = 1 << 7,
     /**
      * Beside the others: map the large sections instead, so that processes share them. Their checksums go unchecked,
      * and writing to a file or cutting it short while the index is open can crash the process.

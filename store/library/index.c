@@ -20,7 +20,11 @@ static bool handle_open_option(void *context, const char *key, char *value, stru
         options->parts |= INDEX_MAPPED;
         return true;
     }
-    return error_set(error, EINVAL, "expected engine=E, mmap or threads=N");
+    if (!value && strcmp(key, "occurrences") == 0) {
+        options->parts |= INDEX_OCCURRENCES;
+        return true;
+    }
+    return error_set(error, EINVAL, "expected engine=E, mmap, occurrences or threads=N");
 }
 
 static bool load(msfs_index *index, const char *path, const char *text, struct error *error) {

@@ -1,5 +1,5 @@
 library_lib = static_library(
-  'library', 'build.c', 'index.c', 'private.c', 'query.c', 'search.c',
+  'library', 'build.c', 'index.c', 'occurrences.c', 'private.c', 'query.c', 'search.c',
   dependencies: store,
   pic: true,
 )

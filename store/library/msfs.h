@@ -82,10 +82,11 @@ typedef struct msfs_index msfs_index;
  * Read an index file, or a directory of shards, into memory and check it. No file stays open. `options` is NULL, or any
  * of these with spaces between them:
  *
- *     engine=E  threads=N  mmap
+ *     engine=E  threads=N  mmap  occurrences
  *
  * With `mmap` the files are mapped and not copied, so processes share them. Most checksums then go unchecked, and
  * writing to a file or cutting it short while it is mapped can crash the process. Replacing it by a build is safe.
+ * With `occurrences`, the part that lists every occurrence is read now, and not when it is first needed.
  */
 MSFS_API msfs_index *msfs_open(const char *path, const char *options, msfs_error *error);
 
@@ -175,6 +176,68 @@ typedef struct msfs_mem {
  */
 MSFS_API int msfs_mems(msfs_searcher *searcher, const char *const *patterns, const size_t *lengths, size_t count,
                        uint32_t min_length, const msfs_mem **mems, size_t *mem_count, msfs_error *error);
+
+/*
+ * Every occurrence, and in which genomes. In these calls a `min_length` of 0 stands for the default of the views under
+ * hits/. One that the index cannot give is ENOENT. The first call reads more of the index's files, and is ESTALE if
+ * they have been replaced or removed, unless the index was opened with `occurrences`. The arrays are the searcher's,
+ * and last until its next use.
+ */
+
+typedef struct msfs_counted_mem {
+    uint64_t pattern;
+    uint32_t start;
+    uint32_t length;
+    /** Its occurrences on the indexed strands, and how many of those are among the hits. */
+    uint64_t count;
+    uint64_t hits;
+} msfs_counted_mem;
+
+/**
+ * Find the MEMs, count each one's occurrences up to `max_count` (0 for no limit), and list up to `max_hits` of them, as
+ * hits/mems.tsv does. The hits are in the order of their MEMs.
+ */
+MSFS_API int msfs_occurrences(msfs_searcher *searcher, const char *const *patterns, const size_t *lengths, size_t count,
+                              uint32_t min_length, uint64_t max_count, uint64_t max_hits, const msfs_counted_mem **mems,
+                              size_t *mem_count, const msfs_mem **hits, size_t *hit_count, msfs_error *error);
+
+/** Find every match that cannot be extended at its place, in order of pattern and start, as hits/matches.paf does. */
+MSFS_API int msfs_matches(msfs_searcher *searcher, const char *const *patterns, const size_t *lengths, size_t count,
+                          uint32_t min_length, const msfs_mem **matches, size_t *match_count, msfs_error *error);
+
+/** An index's records, grouped into genomes. They are constant, so threads may share them. */
+typedef struct msfs_genomes msfs_genomes;
+
+/** `by` is "file", "directory", "pansn", "record", or NULL for the default. Free the result before the index. */
+MSFS_API msfs_genomes *msfs_genomes_new(const msfs_index *index, const char *by, msfs_error *error);
+
+/** Takes NULL. */
+MSFS_API void msfs_genomes_free(msfs_genomes *genomes);
+
+MSFS_API uint64_t msfs_genome_count(const msfs_genomes *genomes);
+
+/** The string is the genomes'. NULL if there is no such genome. */
+MSFS_API const char *msfs_genome_name(const msfs_genomes *genomes, uint64_t genome);
+
+/** How many records it has, and their total length. 0 if there is no such genome. */
+MSFS_API uint64_t msfs_genome_records(const msfs_genomes *genomes, uint64_t genome);
+MSFS_API uint64_t msfs_genome_length(const msfs_genomes *genomes, uint64_t genome);
+
+/** The genome that a record belongs to, or UINT64_MAX if there is no such record. */
+MSFS_API uint64_t msfs_record_genome(const msfs_genomes *genomes, uint64_t record);
+
+typedef struct msfs_genome_coverage {
+    uint64_t pattern;
+    uint64_t genome;
+    /** How many of the pattern's symbols lie in a match with the genome, and the longest such match. */
+    uint32_t covered;
+    uint32_t longest;
+} msfs_genome_coverage;
+
+/** The rows of genomes/coverage.tsv: one for each pattern and genome that share a match, each pattern's best first. */
+MSFS_API int msfs_coverage(msfs_searcher *searcher, const msfs_genomes *genomes, const char *const *patterns,
+                           const size_t *lengths, size_t count, uint32_t min_length, const msfs_genome_coverage **rows,
+                           size_t *row_count, msfs_error *error);
 
 #ifdef __cplusplus
 }

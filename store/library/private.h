@@ -36,3 +36,18 @@ bool library_parse_options(const char *text, library_option_handler *handle, voi
 bool library_parse_threads(const char *value, unsigned *threads, struct error *error);
 
 bool library_parse_engine(const char *name, enum engine_id *id, struct error *error);
+
+/** What a searcher keeps for the calls of occurrences.c. */
+struct occurrence_memory;
+
+/** Takes NULL. */
+void occurrence_memory_free(struct occurrence_memory *memory);
+
+struct searcher_parts {
+    const msfs_index *index;
+    const msfs_control *control;
+    /** Points to NULL until it is needed. */
+    struct occurrence_memory **occurrences;
+};
+
+struct searcher_parts library_searcher_parts(msfs_searcher *searcher);

@@ -13,6 +13,7 @@ enum {
 };
 
 struct msfs_searcher {
+    const msfs_index *index;
     const struct catalog *catalog;
     struct index_searcher *searcher;
     const msfs_control *control;
@@ -25,6 +26,7 @@ struct msfs_searcher {
     msfs_mem *mems;
     size_t mem_count;
     size_t mems_capacity;
+    struct occurrence_memory *occurrences;
 };
 
 /* One call's batch, and where it has got to. */
@@ -49,6 +51,7 @@ msfs_searcher *msfs_searcher_new(const msfs_index *index, msfs_error *error) {
     if (!searcher) {
         error_out_of_memory(&cause);
     } else if ((searcher->searcher = index_searcher_new(index->index, &cause))) {
+        searcher->index = index;
         searcher->catalog = index_get_catalog(index->index);
         searcher->control = library_control(NULL);
         return searcher;
@@ -67,8 +70,13 @@ void msfs_searcher_free(msfs_searcher *searcher) {
         stitch_free(&searcher->stitch);
         buffer_free(&searcher->seam.letters);
         free(searcher->mems);
+        occurrence_memory_free(searcher->occurrences);
         free(searcher);
     }
+}
+
+struct searcher_parts library_searcher_parts(msfs_searcher *searcher) {
+    return (struct searcher_parts){searcher->index, searcher->control, &searcher->occurrences};
 }
 
 void msfs_searcher_set_control(msfs_searcher *searcher, const msfs_control *control) {

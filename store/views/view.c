@@ -78,7 +78,10 @@ bool view_resolve(enum view_id id, const struct index_info *info, struct view_op
 }
 
 enum index_parts view_index_parts(enum view_id id) {
-    return view_types[id].needs & (NEEDS_POSITION | NEEDS_OCCURRENCES) ? INDEX_ALL : INDEX_ENGINE;
+    if (view_types[id].needs & NEEDS_OCCURRENCES) {
+        return INDEX_ALL | INDEX_OCCURRENCES;
+    }
+    return view_types[id].needs & NEEDS_POSITION ? INDEX_ALL : INDEX_ENGINE;
 }
 
 struct index *view_open_index(const char *path, enum view_id id, struct view_options *options, unsigned threads,
@@ -90,8 +93,7 @@ struct index *view_open_index(const char *path, enum view_id id, struct view_opt
                                       threads};
     struct index *index = able ? index_open(path, &open, error) : NULL;
     /* The files may have been replaced meanwhile. */
-    if (index && (!view_resolve(id, index_get_info(index), options, error) ||
-                  (view_types[id].needs & NEEDS_OCCURRENCES && !index_load_occurrences(index, error)))) {
+    if (index && !view_resolve(id, index_get_info(index), options, error)) {
         index_close(index);
         return NULL;
     }

@@ -11,8 +11,8 @@ COMMON = {"query", "result", "last", "queries", "results", "info"}
 
 def test_the_tree(mount, msfs, source):
     assert sorted(os.listdir(mount.path)) == ["README", "abc", "dna"]
-    assert set(os.listdir(mount / "dna")) == COMMON | {"info.json", "meta", "text.fa", "text.fa.fai"}
-    assert set(os.listdir(mount / "abc")) == COMMON | {"info.json", "meta", "text"}
+    assert set(os.listdir(mount / "dna")) == COMMON | {"info.json", "meta", "genomes.tsv", "text.fa", "text.fa.fai"}
+    assert set(os.listdir(mount / "abc")) == COMMON | {"info.json", "meta", "genomes.tsv", "text"}
     readme = (mount / "README").read_text().splitlines()
     assert len(readme) < 24 and max(map(len, readme)) <= 80
     assert (mount / "dna/info").read_text() == msfs("info", source / "dna.msx")

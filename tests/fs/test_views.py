@@ -33,7 +33,7 @@ def views(dna):
     ],
 )
 def test_every_view_is_what_the_command_prints(msfs, source, views, path, flags):
-    assert os.listdir(views / path) == [*VIEWS, "status"]
+    assert [name for name in os.listdir(views / path) if (views / path / name).is_file()] == [*VIEWS, "status"]
     for view in VIEWS:
         printed = msfs("query", "--view", view, *flags, source / "dna.msx", input=QUERY.encode())
         assert (views / path / view).stat().st_size == len(printed)

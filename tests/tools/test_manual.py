@@ -92,7 +92,7 @@ def test_the_man_pages_have_the_flags_of_the_help(msfs, command):
 def test_the_man_pages_have_the_values_that_are_accepted(msfs, words):
     command, flag = words.split()
     entry = re.search(rf"^\*{flag}\*.*\n((\t.*\n)+)", man_section(command), re.MULTILINE)[1]
-    assert set(re.findall(r"\*([\w.-]+)\*", entry)) == accepted_values(msfs, words)
+    assert set(re.findall(r"\*([\w./-]+)\*", entry)) == accepted_values(msfs, words)
 
 
 def test_the_man_pages_have_the_mount_options_of_the_help(msfs):

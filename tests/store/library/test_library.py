@@ -27,6 +27,14 @@ class Mem(c.Structure):
     _fields_ += [("record", c.c_uint64), ("offset", c.c_uint64), ("strand", c.c_char)]
 
 
+class CountedMem(c.Structure):
+    _fields_ = [*Mem._fields_[:3], ("count", c.c_uint64), ("hits", c.c_uint64)]
+
+
+class Coverage(c.Structure):
+    _fields_ = [("pattern", c.c_uint64), ("genome", c.c_uint64), ("covered", c.c_uint32), ("longest", c.c_uint32)]
+
+
 WARNING_HANDLER = c.CFUNCTYPE(None, c.c_void_p, c.c_char_p)
 PROGRESS_HANDLER = c.CFUNCTYPE(None, c.c_void_p, c.c_char_p, c.c_uint64, c.c_uint64)
 WRITE_HANDLER = c.CFUNCTYPE(c.c_int, c.c_void_p, c.c_void_p, c.c_size_t)
@@ -56,6 +64,16 @@ FUNCTIONS = {
     "msfs_record_description": [TEXT_POINTER, POINTER, NUMBER],
     "msfs_record_find": [c.c_int, POINTER, TEXT_POINTER, POINTER, POINTER],
     "msfs_searcher_set_control": [None, POINTER, POINTER],
+    "msfs_occurrences": [c.c_int, POINTER, POINTER, POINTER, SIZE, c.c_uint32, NUMBER, NUMBER, *[POINTER] * 5],
+    "msfs_matches": [c.c_int, POINTER, POINTER, POINTER, SIZE, c.c_uint32, POINTER, POINTER, POINTER],
+    "msfs_genomes_new": [POINTER, POINTER, TEXT_POINTER, POINTER],
+    "msfs_genomes_free": [None, POINTER],
+    "msfs_genome_count": [NUMBER, POINTER],
+    "msfs_genome_name": [TEXT_POINTER, POINTER, NUMBER],
+    "msfs_genome_records": [NUMBER, POINTER, NUMBER],
+    "msfs_genome_length": [NUMBER, POINTER, NUMBER],
+    "msfs_record_genome": [NUMBER, POINTER, NUMBER],
+    "msfs_coverage": [c.c_int, POINTER, POINTER, POINTER, POINTER, SIZE, c.c_uint32, POINTER, POINTER, POINTER],
     "msfs_view_name": [TEXT_POINTER, SIZE],
     "msfs_query": [c.c_int, POINTER, TEXT_POINTER, POINTER, SIZE, TEXT_POINTER, *[POINTER] * 4],
     "msfs_query_bytes": [c.c_int, POINTER, TEXT_POINTER, POINTER, SIZE, TEXT_POINTER, *[POINTER] * 4],
@@ -353,3 +371,76 @@ def test_a_build_cancelled_in_any_phase_leaves_the_old_index(lib, tmp_path):
         code, reached = build(phase)
         assert code == errno.ECANCELED and (phase in phases[-2:] or b"writing" not in reached)
         assert sorted(os.listdir(tmp_path)) == ["old.msx", "text.fa"] and output.read_text() == "old"
+
+
+@pytest.fixture
+def strains(msfs, tmp_path):
+    """Two shards, of a genome with two records and of one with one."""
+    (tmp_path / "a.fa").write_text(f">a1\n{TEXT[:300]}\n>a2\n{TEXT[100:200]}N{TEXT[1000:300_000]}\n")
+    (tmp_path / "b.fa").write_text(f">b1\n{reverse_complement(TEXT[50:250] + TEXT[2000:3000])}\n")
+    for name in "ab":
+        msfs("build", "--both-strands", "-o", tmp_path / f"strains.msx/{name}.msx", tmp_path / f"{name}.fa")
+    return tmp_path / "strains.msx"
+
+
+def results(function, arguments, *kinds):
+    """The arrays that a call gives."""
+    pairs = [(c.POINTER(kind)(), c.c_size_t()) for kind in kinds]
+    error = Error()
+    assert function(*arguments, *(c.byref(out) for pair in pairs for out in pair), c.byref(error)) == 0, error.message
+    return [array[: count.value] for array, count in pairs]
+
+
+def test_occurrences_matches_and_coverage_are_the_commands(msfs, lib, strains):
+    patterns = [TEXT[120:180], "", "N" * 50, TEXT[500:400_000], TEXT[:150] + "N" + TEXT[2100:2200]]
+    query = "".join(f">{number}\n{pattern}\n" for number, pattern in enumerate(patterns))
+    index = lib.msfs_open(bytes(strains), None, None)
+    searcher, genomes = lib.msfs_searcher_new(index, None), lib.msfs_genomes_new(index, None, None)
+    batch = [strings(patterns), None, len(patterns), 0]
+
+    def printed(*options):
+        return [row.split("\t") for row in msfs("query", "--view", *options, strains, input=query).splitlines()]
+
+    def place(hit):
+        return f"{lib.msfs_record_name(index, hit.record).decode()}:{hit.strand.decode()}:{hit.offset}"
+
+    mems, hits = results(lib.msfs_occurrences, [searcher, *batch, 0, 5], CountedMem, Mem)
+    table = printed("hits/mems.tsv", "--max-hits", 5)
+    assert [[m.pattern, m.start, m.start + m.length, m.count, m.hits] for m in mems] == [
+        list(map(int, row[:5])) for row in table
+    ]
+    assert list(map(place, hits)) == [field for row in table for field in row[5:]] and mems[0].count == 3
+    mems, hits = results(lib.msfs_occurrences, [searcher, *batch, 2, 0], CountedMem, Mem)
+    assert (mems[0].count, hits) == (2, [])
+
+    (matches,) = results(lib.msfs_matches, [searcher, *batch], Mem)
+    assert [(m.pattern, m.start, m.length, place(m)) for m in matches] == [
+        (int(row[0]), int(row[2]), int(row[9]), f"{row[5]}:{row[4]}:{row[7]}") for row in printed("hits/matches.paf")
+    ]
+    (rows,) = results(lib.msfs_coverage, [searcher, genomes, *batch], Coverage)
+    assert [(r.pattern, lib.msfs_genome_name(genomes, r.genome).decode(), r.covered, r.longest) for r in rows] == [
+        (int(row[0]), row[2], int(row[3]), int(row[4])) for row in printed("genomes/coverage.tsv")[1:]
+    ]
+    calls = [lib.msfs_genome_name, lib.msfs_genome_records, lib.msfs_genome_length]
+    listed = [[call(genomes, genome) for call in calls] for genome in range(lib.msfs_genome_count(genomes) + 1)]
+    assert listed == [[b"a", 2, 299_401], [b"b", 1, 1200], [None, 0, 0]]
+    assert [lib.msfs_record_genome(genomes, record) for record in range(4)] == [0, 0, 1, 2**64 - 1]
+    assert not lib.msfs_genomes_new(index, b"species", None)
+    lib.msfs_genomes_free(genomes)
+    lib.msfs_searcher_free(searcher)
+    lib.msfs_close(index)
+
+
+@pytest.mark.parametrize(
+    "options, min_length, code", [(None, 31, errno.ESTALE), (b"occurrences", 31, 0), (b"occurrences", 18, errno.ENOENT)]
+)
+def test_occurrences_are_read_when_first_needed_unless_asked_for_at_once(lib, strains, options, min_length, code):
+    index = lib.msfs_open(bytes(strains), options, None)
+    (strains / "a.msx").replace(strains / "b.msx")
+    searcher = lib.msfs_searcher_new(index, None)
+    matches, count = c.c_void_p(), c.c_size_t(7)
+    out = [c.byref(matches), c.byref(count), None]
+    assert lib.msfs_matches(searcher, strings([TEXT[120:180]]), None, 1, min_length, *out) == code
+    assert count.value == (0 if code else 3)
+    lib.msfs_searcher_free(searcher)
+    lib.msfs_close(index)
