@@ -25,7 +25,6 @@ struct view_window {
     bool printing;
     uint64_t offset;
     struct buffer bytes;
-    struct unpacked_block unpacked;
 };
 
 struct view_reader {
@@ -67,7 +66,6 @@ void view_reader_free(struct view_reader *reader) {
     pthread_cond_destroy(&reader->printed);
     pthread_mutex_destroy(&reader->lock);
     for (struct view_window *window = reader->windows; window < reader->windows + WINDOWS; window++) {
-        unpacked_block_free(&window->unpacked);
         buffer_free(&window->bytes);
     }
     free(reader);
@@ -118,9 +116,13 @@ static bool print(const struct view_reader *reader, struct view_window *window, 
     window->bytes.size = 0;
     struct window_fill printing = {.window = window, .wanted = offset};
     struct view_output output = {.buffer = &window->bytes, .drain = drain, .context = &printing};
-    return unpacked_block_load(&window->unpacked, counted->entry, window->block, error) &&
-           (view_print(&reader->view, &checkpoint->state, &window->unpacked.storage.block, &output, error) ||
-            printing.stopped);
+    /* The block is larger than its bytes, so a view that is merely open does not keep it. */
+    struct unpacked_block unpacked = {0};
+    bool printed =
+        unpacked_block_load(&unpacked, counted->entry, window->block, error) &&
+        (view_print(&reader->view, &checkpoint->state, &unpacked.storage.block, &output, error) || printing.stopped);
+    unpacked_block_free(&unpacked);
+    return printed;
 }
 
 static bool holds(const struct view_window *window, uint64_t offset) {
