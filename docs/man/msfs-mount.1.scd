@@ -12,10 +12,21 @@ msfs-mount - mount msfs indexes as a directory
 
 # MOUNT
 
-Mount _SOURCE_, which is one index or a directory of them, and return once the
-mount answers. Each index is a directory there: write a pattern to its _query_,
-and read its _result_. _MOUNTPOINT/README_ has the rest on one screen, and
-_filesystem.md_ in full.
+Show each index as a directory, where you write a pattern to one file and read
+the answer from another:
+
+```
+msfs mount indexes ~/ms
+echo ACGT > ~/ms/chr1/query
+cat ~/ms/chr1/result
+```
+
+_SOURCE_ is one index, or a directory of indexes. _MOUNTPOINT_ is a directory
+that you may write to. The command returns once the mount is ready, and leaves
+a daemon running.
+
+_MOUNTPOINT/README_ says on one screen how to use the mount. _filesystem.md_
+says it in full, and what to do if a machine refuses to mount.
 
 *-f*, *--foreground*
 	Stay in the foreground until unmounted.
@@ -25,48 +36,50 @@ _filesystem.md_ in full.
 
 # MOUNT OPTIONS
 
-*state=*_DIR_
-	Where named queries live, and where the cache spills. Two mounts cannot
-	share it. The default is under _$XDG_STATE_HOME/msfs_, or else
-	_~/.local/state/msfs_, and depends on the host and _SOURCE_.
+*threads=*_N_
+	The threads that all searches share. The default is the number of cores
+	that the daemon may use.
 
 *cache=*_SIZE_
-	The memory for unnamed queries and for results, which are held compressed.
-	The default is 256M. Indexes take memory beside this.
+	The memory for results, and for queries written to _query_. Both are kept
+	compressed. The default is 256M. Indexes and running searches take memory
+	beside this.
 
 *spill=*_SIZE_
-	The disk space for the same. The default is 64G.
+	The disk space for what does not fit in that memory. The default is 64G.
+
+*state=*_DIR_
+	The directory for that disk space, and for named queries. Each mount needs
+	its own. By default there is one for each host and _SOURCE_, under
+	_$XDG_STATE_HOME/msfs_, or else _~/.local/state/msfs_.
 
 *max_query=*_SIZE_
 	The largest query, both as written and once decompressed. The default is
 	64G.
 
-*threads=*_N_
-	The threads for each search. The default is the usable cores.
-
 *allow_other*
-	Let other users in, each with queries of their own. A user other than root
-	needs the line "user_allow_other" in _/etc/fuse.conf_.
+	Let other users use the mount, each with queries of their own. Unless you
+	are root, _/etc/fuse.conf_ must have the line "user_allow_other".
 
-What *mount*(8) and *fstab*(5) pass to any filesystem, such as "defaults",
-"nofail" and "relatime", is accepted. With "ro", no query can be written. A
-mount is always nosuid and nodev.
+The usual options of *mount*(8) and *fstab*(5), such as "defaults", "nofail"
+and "relatime", are accepted. With "ro", no query can be written. A mount is
+always nosuid and nodev.
 
 # UNMOUNT
 
 End the mount at _MOUNTPOINT_, or clear away one whose daemon has died. Named
-queries are there again at the next mount.
+queries are there again at the next mount. Those written to _query_ are not.
 
 # MOUNTING AT BOOT
 
-For all users of a machine, add a line to _/etc/fstab_:
+To mount for all users of a machine, add a line to _/etc/fstab_:
 
 ```
 /srv/indexes /mnt/ms fuse.msfs allow_other,nofail,state=/var/lib/msfs 0 0
 ```
 
-*mount*(8) ignores PATH, and finds *msfs* in _/usr/local/bin_ or _/usr/bin_. For
-one installed elsewhere, give its path in the first field, with the type *fuse*:
+*mount*(8) ignores PATH, and looks for *msfs* in _/usr/local/bin_ and _/usr/bin_.
+If yours is elsewhere, put its path in the first field, and use the type *fuse*:
 
 ```
 /opt/bin/msfs#/srv/indexes /mnt/ms fuse allow_other,nofail 0 0
@@ -74,14 +87,15 @@ one installed elsewhere, give its path in the first field, with the type *fuse*:
 
 # MOUNTING AT LOGIN
 
-The systemd user unit _msfs.service_ mounts _~/.local/share/msfs/indexes_ on
-_~/mnt/msfs_:
+This has systemd mount _~/.local/share/msfs/indexes_ on _~/mnt/msfs_ whenever
+you log in:
 
 ```
 systemctl --user enable --now msfs
 ```
 
-To change that, run *systemctl --user edit msfs* and add:
+To change the directories or the options, run *systemctl --user edit msfs* and
+add:
 
 ```
 [Service]
