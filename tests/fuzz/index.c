@@ -4,10 +4,11 @@
  * ones they may be anything, but there must be no crash and no hang.
  */
 #include "core/base/minmax.h"
+#include "store/genomes/genomes.h"
 #include "store/index/build/build.h"
 #include "store/index/fasta.h"
 #include "store/query/pipeline.h"
-#include "store/views/view.h"
+#include "store/views/stream.h"
 #include "tests/fuzz/damage.h"
 #include "tests/fuzz/fuzz.h"
 #include "tests/random.h"
@@ -70,6 +71,30 @@ static bool search(const struct index *index, const struct buffer *query, uint32
     return ok;
 }
 
+static bool append_bytes(void *out, const uint8_t *bytes, size_t size, struct error *error) {
+    return buffer_append(out, bytes, size, error);
+}
+
+/* The other views of every occurrence use nothing of an index that these do not. */
+static bool search_occurrences(const struct index *index, const struct buffer *query, struct buffer *out,
+                               struct error *error) {
+    static const enum view_id ids[] = {VIEW_HITS_MEMS, VIEW_HITS_MATCHES, VIEW_GENOMES_COVERAGE};
+    struct source source = source_memory(NULL, query->data, query->size);
+    struct query_pool *pool = query_pool_new(index, 1, error);
+    bool ok = pool;
+    for (size_t i = 0; ok && i < sizeof ids / sizeof *ids; i++) {
+        struct view_options options = {.min_length = 20, .max_hits = 5, .by = BY_FILE};
+        ok = view_resolve(ids[i], index_get_info(index), &options, error);
+        struct view view = view_on(index, ids[i], &options);
+        struct view_stream *stream =
+            ok ? view_stream_new(pool, &view, &(struct query_options){0}, append_bytes, out, error) : NULL;
+        ok = stream && view_stream_add(stream, &source, error);
+        view_stream_free(stream);
+    }
+    query_pool_free(pool);
+    return ok;
+}
+
 static void extract_records(const struct index *index, struct buffer *out, struct error *error) {
     const struct catalog *catalog = index_get_catalog(index);
     for (uint64_t record = 0; record < min_u64(catalog->records, READ_LIMIT); record++) {
@@ -106,7 +131,8 @@ static bool use_index(const struct specimen *specimen, enum engine_id engine, bo
     if (info->alphabet != ALPHABET_BYTES) {
         read_fasta(index, out, error);
     }
-    bool ok = search(index, &specimen->query, long_only ? 20 : 1, out, error);
+    bool ok = search(index, &specimen->query, long_only ? 20 : 1, out, error) &&
+              (!long_only || search_occurrences(index, &specimen->query, out, error));
     index_close(index);
     return ok;
 }

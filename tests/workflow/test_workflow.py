@@ -101,7 +101,7 @@ def project(tmp_path, msfs):
 def test_it_builds_queries_resumes_and_grows(project, msfs, tmp_path):
     query = tmp_path / "my reads.fq.gz"
     query.write_bytes(gzip.compress(fastq()))
-    views = ["summary.tsv", "min-length=12/mems.bed"]
+    views = ["summary.tsv", "min-length=12/mems.bed", "by=file/genomes/coverage.tsv"]
     config = {"texts": "my genomes/*.fa", "files_per_shard": 2, "build_options": "--both-strands", "views": views}
     config |= {"queries": [query.name], "chunk_mb": query.stat().st_size / 2.5e6}
     results = tmp_path / "results/my_reads.fq.gz"
@@ -112,12 +112,14 @@ def test_it_builds_queries_resumes_and_grows(project, msfs, tmp_path):
         assert (results / views[0]).read_text() == msfs("query", "--view=summary.tsv", tmp_path / "whole.msx", query)
         expected = msfs("query", "--view=mems.bed", "--min-length=12", tmp_path / "index.msx", query)
         assert (results / views[1]).read_text() == expected != ""
+        expected = msfs("query", "--view=genomes/coverage.tsv", tmp_path / "whole.msx", query)
+        assert (results / views[2]).read_text() == expected and "\tg'2\t" in expected
 
     (tmp_path / "fail").write_text("mems.bed -- index.msx work/chunks/my_reads.fq.gz/1-of-3\n")
     done, calls = project.run(**config)
     assert done.returncode != 0 and not (results / views[1]).exists()
     assert "node lost" in (tmp_path / f"logs/query/my_reads.fq.gz/1-of-3/{views[1]}.log").read_text()
-    assert [call.split()[0] for call in calls] == ["build"] * 2 + ["query"] * 6
+    assert [call.split()[0] for call in calls] == ["build"] * 2 + ["query"] * 9
 
     (tmp_path / "fail").unlink()
     (call,) = project.succeeds(**config)
@@ -127,7 +129,7 @@ def test_it_builds_queries_resumes_and_grows(project, msfs, tmp_path):
     assert project.succeeds(**config) == []
 
     project.add_genome(3)
-    assert [call.split()[0] for call in project.succeeds(**config)] == ["build"] + ["query"] * 6
+    assert [call.split()[0] for call in project.succeeds(**config)] == ["build"] + ["query"] * 9
     check_results()
     assert json.loads(msfs("info", "--json", tmp_path / "index.msx"))["shards"] == 2
 

@@ -23,8 +23,9 @@ QUERY_BUFFERS_MB = 2000
 # In an index that the workflow has made: the names of the shards that it put there.
 MANIFEST = ".workflow"
 VIEW = re.compile(
-    r"((min-length=[1-9][0-9]*|engine=[a-z]+)/)*"
-    r"(ms|ms\.u32|positions|mems\.bed|mems\.paf|gaps\.bed|summary\.tsv|ms\.bedgraph|plot\.svg)"
+    r"(((min-length|max-hits|max-count)=[1-9][0-9]*|(engine|by)=[a-z]+)/)*"
+    r"(ms|ms\.u32|positions|mems\.bed|mems\.paf|gaps\.bed|summary\.tsv|ms\.bedgraph|plot\.svg"
+    r"|hits/(mems\.tsv|matches\.paf)|genomes/(coverage\.tsv|best\.tsv|conservation\.bedgraph|plot\.svg))"
 )
 
 
@@ -81,18 +82,22 @@ def index_files(index: str) -> list[str]:
 
 def view_arguments(view: str) -> list[str]:
     """The options of `msfs query` for a view written as on the mount, such as min-length=31/mems.bed."""
-    *options, name = view.split("/")
-    return [f"--{option}" for option in options] + [f"--view={name}"]
+    parts = view.split("/")
+    name = "/".join(part for part in parts if "=" not in part)
+    return [f"--{part}" for part in parts if "=" in part] + [f"--view={name}"]
 
 
-def query_memory(info: str) -> int:
+def query_memory(info: str, view: str) -> int:
     """Megabytes for a query job: the index, room for its names once unpacked, and the pipeline's buffers."""
     try:
         index = json.loads(Path(info).read_text())
     except (FileNotFoundError, ValueError):
         # Snakemake asks again once the index is there.
         return QUERY_BUFFERS_MB
-    return QUERY_BUFFERS_MB + int(1.1 * index["bytes"] + 128 * index["records"]) // 10**6 + 1
+    size = index["bytes"]
+    if "hits/" in view or "genomes/" in view:
+        size += 3 * sum(stored for name, stored in index["sections"].items() if name.startswith("occurrences."))
+    return QUERY_BUFFERS_MB + int(1.1 * size + 128 * index["records"]) // 10**6 + 1
 
 
 class Plan:

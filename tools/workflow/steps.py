@@ -58,11 +58,11 @@ def split(info: str, query: str, *chunks: str) -> None:
 
 
 def join(result: str, *parts: str) -> None:
-    """Of the views that are joined, only summary.tsv has a header."""
+    """Where a view has a header, only the first is kept."""
     with open(result, "wb") as out:
         for part in parts:
             with open(part, "rb") as source:
-                if result.endswith("summary.tsv") and out.tell():
+                if result.endswith(("summary.tsv", "coverage.tsv", "best.tsv")) and out.tell():
                     source.readline()
                 shutil.copyfileobj(source, out, 1 << 20)
 

@@ -257,7 +257,8 @@ def test_a_file_that_spans_shards_is_one_genome(msfs):
 def test_the_default_lengths(msfs, alphabet, least, default):
     msfs("build", "--alphabet", alphabet, "-o", "text.msx", write_fasta("text.fa", {"r": dna(1, 100)}))
     assert json.loads(msfs("info", "--json", "text.msx"))["occurrences"] == least
-    found = msfs("query", "--view", VIEWS[0], "text.msx", input=f"{dna(1, 100)[:default - 1]}\n{dna(1, 100)[:default]}\n")
+    query = f"{dna(1, 100)[:default - 1]}\n{dna(1, 100)[:default]}\n"
+    found = msfs("query", "--view", VIEWS[0], "text.msx", input=query)
     assert rows(found) == [(2, 0, default, 1)]
 
 

@@ -1,5 +1,7 @@
 /* One small index with every engine, damaged in each of its sections: as a disk would, and with its checksums mended.
  */
+#include "core/occurrences/phi.h"
+#include "store/genomes/finder.h"
 #include "store/index/fasta.h"
 #include "store/index/format/manifest.h"
 #include "store/index/searcher.h"
@@ -247,6 +249,70 @@ static void damage_under_valid_checksums_is_harmless(void **state) {
     }
 }
 
+static bool ignore_counts(void *context, const struct piece *piece, const struct mem *mem,
+                          const struct occurrences *found, struct error *error) {
+    (void)context, (void)piece, (void)mem, (void)found, (void)error;
+    return true;
+}
+
+static bool count_matches(void *context, const struct piece *piece, struct mem *matches, size_t count,
+                          struct error *error) {
+    (void)piece, (void)matches, (void)error;
+    *(size_t *)context += count;
+    return true;
+}
+
+/* Search the first record for itself, and go to every occurrence and every match. */
+static bool find_all(const char *path, size_t *matches, struct error *error) {
+    struct index *index = open_index(path, ENGINE_SUFFIXIENT);
+    uint8_t letters[600];
+    index_extract(index, 0, 0, sizeof letters, letters);
+    struct index_searcher *searcher = index_searcher_new(index, error);
+    struct batch batch = {letters, &(struct pattern){0, sizeof letters}, 1};
+    struct mem_lists found = {0};
+    expect_done(index_searcher_run(searcher, &batch, &(struct search_options){19, true}, &found, error), error);
+    struct piece piece = {.to = sizeof letters, .mems_end = found.count};
+    struct block block = {.pieces = &piece, .count = 1, .mems = found.mems};
+    struct count_limits limits = {.count = UINT64_MAX, .listed = UINT64_MAX};
+    struct finder *finder = finder_new(index, error);
+    bool done =
+        finder && finder_count(finder, &block, 19, &limits, ignore_counts, NULL, error) &&
+        finder_match(finder, &block, 19, &(struct match_consumer){.take = count_matches, .context = matches}, error);
+    finder_free(finder);
+    mem_lists_free(&found);
+    index_searcher_free(searcher);
+    index_close(index);
+    return done;
+}
+
+static void forged_links_are_harmless_and_verify_finds_those_that_matter(void **state) {
+    const struct sound *sound = *state;
+    struct error error;
+    size_t expected = 0;
+    size_t refused = 0;
+    expect_done(find_all("sound.msx", &expected, &error), &error);
+    assert_true(expected > 4);
+    uint64_t seed = 4;
+    for (const char *const *name = (const char *[]){PHI_MIN_LENGTH, PHI_FROM, PHI_TO, PHI_COMMON, NULL}; *name;
+         name++) {
+        const struct container_entry *entry = container_find(sound->table, *name);
+        uint8_t *data = sound->file.data + entry->offset;
+        for (int round = 0; round < 40; round++) {
+            size_t at = random_below(&seed, entry->size);
+            uint8_t bit = 1 << random_below(&seed, 8);
+            data[at] ^= bit;
+            write_with(sound, (struct container_part){*name, data, entry->size, SECTION_RAW, 0});
+            data[at] ^= bit;
+            size_t matches = 0;
+            bool done = find_all(DAMAGED, &matches, &error);
+            assert_true(done || error.code == EBADMSG);
+            refused += !done;
+            assert_true((done && matches == expected) || !index_verify(DAMAGED, NULL, &error));
+        }
+    }
+    assert_true(refused > 0);
+}
+
 static void records_that_disagree_with_the_rest_are_refused(void **state) {
     const struct sound *sound = *state;
     for (size_t i = 0; sound->table->entries[i].encoding == SECTION_ZSTD; i++) {
@@ -303,6 +369,7 @@ int main(void) {
         cmocka_unit_test(a_newer_format_is_named),
         cmocka_unit_test(an_unknown_section_is_skipped_unless_it_is_required),
         cmocka_unit_test(damage_under_valid_checksums_is_harmless),
+        cmocka_unit_test(forged_links_are_harmless_and_verify_finds_those_that_matter),
         cmocka_unit_test(records_that_disagree_with_the_rest_are_refused),
         cmocka_unit_test(verify_holds_the_records_against_the_engines_text),
         cmocka_unit_test(an_open_index_outlives_its_file),
