@@ -29,14 +29,14 @@ enum budget_state {
 struct budget_entry {
     struct budget_entry *next;
     uint64_t size;
-    /** Whether it can use more than one thread. */
-    bool parallel;
     enum budget_state state;
     int queue;
     /** When it got its place. */
     double since;
     /** Its share, at least 1, for the work to read at any time. */
     atomic_uint threads;
+    /** Whether it can use more than one thread. */
+    bool parallel;
 };
 
 struct budget {

@@ -42,7 +42,7 @@ struct fs {
     /** Broadcast when a query stops being busy, and when the thread of a task ends. */
     pthread_cond_t changed;
     bool stopping;
-    /** The last number given to a query or an index version. */
+    /** The last number given to a version of a query or of an index. */
     uint64_t serial;
     struct map indexes;
     /** Of the nodes' `id` members. */

@@ -3,6 +3,5 @@
 
 #include "fs/base/fs.h"
 
-/** The thread's function, which takes the struct fs. It ends once fs->stopping is set and fs->sweep_wanted signalled.
- */
+/** The thread's function, which takes the struct fs. To end it, set fs->stopping and signal fs->sweep_wanted. */
 void *sweeper_run(void *argument);

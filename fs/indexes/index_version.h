@@ -1,5 +1,4 @@
-/* An index's files as they were at one time, and what has been loaded from them. It lives while it is current or in
- * use. */
+/* An index's files as they were at one time, and what has been loaded from them. It lives while current or in use. */
 #pragma once
 
 #include "fs/base/task.h"

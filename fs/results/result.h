@@ -1,7 +1,7 @@
 /*
- * One search: of one version of a query, on one index version, with one set of options. Its blocks are kept in the
- * cache, and serve every view that needs that search. It runs once (fs/results/search.h); if it fails or is dropped,
- * another result takes its place.
+ * One search: of one version of a query, on one version of an index, with one set of options. Its blocks are kept in
+ * the cache, and serve every view that needs that search. It runs once (fs/results/search.h); if it fails or is
+ * dropped, another result takes its place.
  */
 #pragma once
 
@@ -13,8 +13,7 @@ struct search_key {
     enum engine_id engine;
     uint32_t min_length;
     bool raw;
-    /** A view that needs more than blocks has a search of its own, with these options. Otherwise VIEW_COUNT and zeros.
-     */
+    /** A view that needs more than blocks has its own search, with these options. Otherwise VIEW_COUNT and zeros. */
     enum view_id view;
     struct view_options options;
 };
@@ -30,8 +29,7 @@ struct result {
     struct task search;
     /** A list. */
     struct result_view *views;
-    /** Chunk i is block i, packed, or with a key.view, a part of its bytes. NULL until the search runs, and if it
-     * fails. */
+    /** Chunk i is block i, packed, or with a key.view, some of its bytes. NULL unless the search runs or is done. */
     struct cache_entry *entry;
 
     /* While the search runs. */
@@ -50,8 +48,7 @@ struct result {
     uint64_t room;
 };
 
-/** Whether it has an answer, will have one, or has a failure that still stands. Only `retry` lets a failure grow old.
- */
+/** Whether it has an answer, will have one, or has a failure that still stands. Only `retry` lets one lapse. */
 bool result_usable(struct result *result, bool retry);
 
 static inline struct result *result_ref(struct result *result) {
@@ -62,7 +59,7 @@ static inline struct result *result_ref(struct result *result) {
 /** Takes NULL. */
 void result_unref(struct result *result);
 
-/** The list's usable result on this index version, which may be NULL; or NULL. It takes no reference. */
+/** The usable result on this version of the index, or NULL. It takes no reference, and forgets the unusable ones. */
 struct result *results_find(struct result **list, const struct index_version *index_version, struct search_key key,
                             bool retry);
 
@@ -76,8 +73,7 @@ struct result_view *result_find_view(struct result *result, enum view_id view, c
 struct view result_bind_view(const struct result *result, const struct result_view *counted,
                              const struct index_version *index_version);
 
-/** Count a view, unless that is done. The result must be finished and pinned, and come from `index_version`. Unlocks.
- */
+/** Count a view, unless that is done. The result must be done and pinned, and come from `index_version`. Unlocks. */
 int result_count(struct result *result, struct result_view *counted, struct index_version *index_version,
                  const struct request *request);
 

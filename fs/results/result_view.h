@@ -55,7 +55,7 @@ struct unpacked_block {
     struct block_storage storage;
 };
 
-/** Set unpacker->storage.block to a block of a pinned entry. It needs no lock. */
+/** Set unpacked->storage.block to a block of a pinned entry. It needs no lock. */
 bool unpacked_block_load(struct unpacked_block *unpacked, struct cache_entry *entry, size_t block, struct error *error);
 
 void unpacked_block_free(struct unpacked_block *unpacked);

@@ -5,7 +5,7 @@
 
 struct view_reader;
 
-/** Keep the result, which is pinned now, and the index version until view_reader_free. NULL for want of memory. */
+/** Keep the result, which is pinned now, and the index until view_reader_free. NULL for want of memory. */
 struct view_reader *view_reader_new(struct result *result, const struct result_view *counted,
                                     struct index_version *index_version);
 

@@ -18,7 +18,7 @@ enum entry_presence {
     IF_BYTES,
 };
 
-/** Each has either a type, or a function that makes it from the present index version. */
+/** Each has either a type, or a function that makes it from the index as it is now. */
 static const struct index_entry {
     const char *name;
     mode_t kind;

@@ -22,7 +22,7 @@ static struct node *child_of_version(struct node *directory, const char *name, c
     return child;
 }
 
-/** Load a part of the node's index version, and return a reference to that, or NULL with an errno. Unlocks. */
+/** Load a part of the node's version of the index, and return a reference to it, or NULL and an errno. Unlocks. */
 static struct index_version *load(const struct request *request, const struct node *node, int part, int *code) {
     struct index_version *version = node->mounted->current;
     if (!version || version->serial != node->index_serial) {
@@ -126,9 +126,9 @@ static int tabulate_genomes(const struct request *request, struct node *node) {
     return done ? 0 : error.code;
 }
 
-static int stat_genomes(const struct request *request, struct node *node, bool thorough,
+static int stat_genomes(const struct request *request, struct node *node, bool may_wait,
                         struct node_attributes *attributes) {
-    if (!node->sized && !thorough) {
+    if (!node->sized && !may_wait) {
         attributes_set_size_unknown(attributes);
         return 0;
     }

@@ -1,5 +1,4 @@
-/* The indexed text: genomes.tsv, and text.fa and text.fa.fai or, for bytes, text/. Each node shows one index version.
- */
+/* genomes.tsv, and the indexed text: text.fa and text.fa.fai, or text/. Each node shows one version of the index. */
 #pragma once
 
 #include "fs/tree/node.h"
