@@ -15,29 +15,45 @@
 
 /* SAM is split into lines here, so that it may be as untidy as other text, and its errors have lines. */
 
-/* Append the next line that is not empty, if there is one, less its end. A NUL follows. */
+/* Go to the first byte of the next line that is not blank, or to the end. */
+static bool skip_blank_lines(struct alignment_file *file, struct error *error) {
+    struct stream_window *window = &file->input->window;
+    while (window_need(window, 4, error)) {
+        size_t size = is_line_end(*window->at) ? 1 : utf8_blank(window->at, window_size(window));
+        if (size == 0) {
+            return true;
+        }
+        file->count += window->at[0] == '\n' || (window->at[0] == '\r' && window->at[1] != '\n');
+        window->at += size;
+    }
+    return false;
+}
+
+/* Blanks at the end are left out, unless they are spaces in a tag's text. */
+static void trim_line(struct buffer *text, size_t from) {
+    const uint8_t *tab = memrchr(text->data + from, '\t', text->size - from);
+    bool in_text = tab && text->data + text->size - tab > 5 && memcmp(tab + 3, ":Z:", 3) == 0;
+    while (!in_text && text->size > from && is_blank(text->data[text->size - 1])) {
+        text->size--;
+    }
+    text->data[text->size] = '\0';
+}
+
+/* Append the rest of the line, less its end. A NUL follows. */
 static bool append_line(struct alignment_file *file, struct error *error) {
     struct stream_window *window = &file->input->window;
-    struct buffer *line = &file->line;
-    size_t from = line->size;
+    size_t from = file->line.size;
     while (window_need(window, 1, error)) {
-        const uint8_t *line_end = memchr(window->at, '\n', window_size(window));
-        bool last = window_size(window) == 0;
-        size_t size = line_end ? (size_t)(line_end - window->at) : window_size(window);
-        if (!buffer_append(line, window->at, size, error) || !buffer_reserve(line, 1, error)) {
+        size_t size = strcspn((const char *)window->at, "\r\n");
+        /* A zero byte is the window's padding, or else is kept, to be refused. */
+        size += size == 0 && window_size(window) > 0 && *window->at == 0;
+        if (!buffer_append(&file->line, window->at, size, error) || !buffer_reserve(&file->line, 1, error)) {
             return false;
         }
-        window->at += size + (line_end != NULL);
-        if (!line_end && !last) {
-            continue;
-        }
-        while (line->size > from && line->data[line->size - 1] == '\r') {
-            line->size--;
-        }
-        line->data[line->size] = '\0';
-        file->count++;
-        if (line->size > from || last) {
-            return !(last && file->input->lacks_end_block) || refuse_missing_end_block(error);
+        window->at += size;
+        if (size == 0) {
+            trim_line(&file->line, from);
+            return window_size(window) > 0 || !file->input->lacks_end_block || refuse_missing_end_block(error);
         }
     }
     return false;
@@ -46,17 +62,16 @@ static bool append_line(struct alignment_file *file, struct error *error) {
 static bool open_sam(struct alignment_file *file, bool needs_header, struct error *error) {
     struct stream_window *window = &file->input->window;
     struct buffer *text = &file->line;
-    while (window_need(window, 1, error)) {
-        if (is_line_end(*window->at)) {
-            file->count += *window->at++ == '\n';
-        } else if (*window->at != '@') {
+    while (skip_blank_lines(file, error)) {
+        if (*window->at != '@') {
             /* To htslib, a read on a sequence that the header lacks is unmapped, provided that the header has some. */
             static const char any[] = "@SQ\tSN:any\tLN:1\n";
             file->header = !needs_header ? sam_hdr_parse(strlen(any), any)
                            : text->size  ? sam_hdr_parse(text->size, (const char *)text->data)
                                          : sam_hdr_init();
             return file->header || error_set(error, EBADMSG, "the SAM header is malformed");
-        } else if (!append_line(file, error) || !buffer_printf(text, error, "\n")) {
+        }
+        if (!append_line(file, error) || !buffer_printf(text, error, "\n")) {
             return false;
         }
     }
@@ -66,7 +81,7 @@ static bool open_sam(struct alignment_file *file, bool needs_header, struct erro
 static bool read_sam(struct alignment_file *file, bam1_t *record, bool *found, struct error *error) {
     struct buffer *line = &file->line;
     line->size = 0;
-    if (!append_line(file, error)) {
+    if (!skip_blank_lines(file, error) || !append_line(file, error)) {
         return false;
     }
     *found = line->size > 0;
@@ -75,7 +90,7 @@ static bool read_sam(struct alignment_file *file, bam1_t *record, bool *found, s
         return true;
     }
     bool last = file->input->window.ended && window_size(&file->input->window) == 0;
-    return error_set(error, EBADMSG, "line %" PRIu64 ": this is not a whole SAM record%s", file->count,
+    return error_set(error, EBADMSG, "line %" PRIu64 ": this is not a whole SAM record%s", file->count + 1,
                      sam_hdr_nref(file->header) == 0 ? ", or it is mapped and the header has no @SQ lines"
                      : last                          ? ": the file is truncated"
                                                      : "");

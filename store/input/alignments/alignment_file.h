@@ -10,7 +10,7 @@ struct alignment_file {
     struct record_input *input;
     enum layout layout;
     sam_hdr_t *header;
-    /** The lines of SAM that were read, or else the records. */
+    /** The line ends of SAM that were read, or else the records. */
     uint64_t count;
     /** For SAM. */
     struct buffer line;

@@ -94,6 +94,7 @@ FORMS = {
     "sam": lambda _: SAM,
     "sam without header": lambda _: ROWS.encode(),
     "untidy sam": lambda _: gzip.compress(SAM.decode().replace("\n", "\r\n\r\n").rstrip().encode("utf-16")),
+    "sam with cr and spaces": lambda _: SAM.replace(b"\tXY:Z:a tag", b" ").replace(b"\n", b"\r \r"),
     "bam": lambda _: samtools("view", "-b", "-"),
     "bam without bgzf": lambda _: gzip.decompress(samtools("view", "-b", "-")),
     "cram that needs no reference": lambda _: samtools("view", "-O", "cram,no_ref", "-"),

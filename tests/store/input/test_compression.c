@@ -1,4 +1,3 @@
-#include "core/base/minmax.h"
 #include "store/input/stream/codec.h"
 #include "tests/random.h"
 #include "tests/store/input/expect.h"
@@ -166,38 +165,45 @@ static void only_whole_fastq_may_lack_the_end_block(void **state) {
     }
 }
 
-/* On arm64, ISA-L could take a block that ends just as the output fills for the last. */
+/* On arm64, ISA-L took a block for the last if one table entry held its end and a letter that did not fit. */
 static void a_deflate_block_may_end_where_the_output_does(void **state) {
     (void)state;
-    static uint8_t text[1 << 20];
-    static uint8_t packed[8 << 20];
-    static uint8_t out[sizeof text];
+    enum {
+        FIRST_BLOCK = 100000,
+        SIZE = FIRST_BLOCK + 60
+    };
+    static uint8_t text[SIZE];
+    static uint8_t packed[2 * SIZE];
+    static uint8_t out[SIZE];
+    static struct isal_huff_histogram counts = {.lit_len_histogram = {['A'] = 999999, ['C'] = 999999, [256] = 999999}};
+    static struct isal_hufftables codes;
     static struct isal_zstream stream;
     uint64_t seed = 1;
     isal_deflate_init(&stream);
+    assert_int_equal(isal_create_hufftables(&codes, &counts), 0);
+    stream.hufftables = &codes;
     stream.gzip_flag = IGZIP_GZIP;
-    stream.flush = SYNC_FLUSH;
+    stream.flush = FULL_FLUSH;
     stream.next_in = text;
     stream.next_out = packed;
     stream.avail_out = sizeof packed;
-    for (size_t at = 0; at < sizeof text; at++) {
-        text[at] = "etaoin \0"[random_below(&seed, 8)];
+    for (size_t size = 1; size <= SIZE; size++) {
+        text[size - 1] = "AC"[random_below(&seed, 2)];
         stream.avail_in++;
-        stream.end_of_stream = at + 1 == sizeof text;
-        assert_true((stream.avail_in < 32 && !stream.end_of_stream) || isal_deflate(&stream) == COMP_OK);
+        stream.end_of_stream = size == SIZE;
+        assert_true(size < FIRST_BLOCK || size % 4 != 0 || isal_deflate(&stream) == COMP_OK);
     }
     const struct codec *codec = codec_find(packed, stream.total_out);
-    struct codec_buffers buffers = {packed, stream.total_out, out, 0};
     void *inflater = NULL;
-    enum codec_status status = CODEC_MORE;
-    assert_true(codec->start(&inflater));
-    while (status == CODEC_MORE) {
-        buffers.out_size = min_u64(33000 + random_below(&seed, 64), out + sizeof out - buffers.out);
-        status = codec->step(inflater, &buffers);
+    for (size_t room = FIRST_BLOCK; room < SIZE; room++) {
+        struct codec_buffers buffers = {packed, stream.total_out, out, room};
+        assert_true(codec->start(&inflater));
+        assert_int_equal(codec->step(inflater, &buffers), CODEC_MORE);
+        buffers.out_size = SIZE - room;
+        assert_int_equal(codec->step(inflater, &buffers), CODEC_END);
+        assert_memory_equal(out, text, SIZE);
     }
     codec->destroy(inflater);
-    assert_int_equal(status, CODEC_END);
-    assert_memory_equal(out, text, sizeof text);
 }
 
 /* Bare patterns, enough to start the thread and to go round its ring. */
