@@ -6,6 +6,7 @@ subdir('input')
 subdir('index')
 subdir('query')
 subdir('genomes')
+subdir('filter')
 subdir('views')
 subdir('cache')
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 
-COMMANDS = ["build", "query", "mount", "unmount", "info", "verify", "extract"]
+COMMANDS = ["build", "query", "filter", "mount", "unmount", "info", "verify", "extract"]
 MATCHING = {"dna": "ACGT", "protein": "ACDEFGHIKLMNPQRSTVWYUO"}
 
 

@@ -8,6 +8,7 @@ msfs - exact matching statistics on large repetitive texts
 
 *msfs build* [_OPTION_...] _INPUT_...++
 *msfs query* [_OPTION_...] _INDEX_ [_FILE_...]++
+*msfs filter* [_OPTION_...] _INDEX_ [_READS_ [_MATES_]]++
 *msfs mount* [_OPTION_...] _SOURCE_ _MOUNTPOINT_++
 *msfs unmount* _MOUNTPOINT_++
 *msfs info* [*--json*] _INDEX_++
@@ -113,6 +114,7 @@ and FUSE is not needed.
 	that have it: *hits/mems.tsv*, *hits/matches.paf*, *genomes/coverage.tsv*,
 	*genomes/best.tsv*, *genomes/conservation.bedgraph* or *genomes/plot.svg*,
 	which are in _occurrences.md_.
+	*reads/matched* and *reads/unmatched* are what *filter* prints.
 
 *--min-length* _L_
 	Leave MEMs shorter than _L_ out of *mems.bed* and *mems.paf*, and out of
@@ -140,6 +142,13 @@ and FUSE is not needed.
 *--input* _raw_
 	With *raw*, take each _FILE_ as one pattern, line ends and all.
 
+*--min-covered* _N_|_P_%
+	For the views in _reads/_: as in *filter*, like *--min-length*.
+
+*--pairs* _interleaved_
+	For the views in _reads/_: with *interleaved*, each read is followed by its
+	mate.
+
 *-t*, *--threads* _N_
 	The default is the usable cores.
 
@@ -155,6 +164,52 @@ and FUSE is not needed.
 	that went to reading, stitching and writing, which threads do one at a time.
 	If one of them is near the whole, more threads will not help; _clusters.md_
 	says what will.
+
+# FILTER
+
+Print the reads that match _INDEX_, as they came and in their order. _READS_ and
+_MATES_ are FASTQ, FASTA, SAM, BAM or CRAM, plain or compressed. With no
+_READS_, or for *-*, standard input is read. Mates are judged together and stay
+together; it is an error if their names or their numbers disagree.
+
+By default a read matches if it shares more with the text than chance or simple
+repeats explain. _filter.md_ gives the rule. The index should have both strands.
+
+*-d*, *--deplete*
+	Print the reads that do not match.
+
+*-o*, *--output* _OUT_
+	Write to _OUT_ instead of standard output. A name that ends in _.gz_,
+	_.zst_, _.xz_ or _.bz2_ is compressed so. SAM, BAM and CRAM give BAM if it
+	ends in _.bam_, and otherwise FASTQ. The file appears only when it is
+	complete, and never replaces an input.
+
+*-O*, *--output2* _OUT2_
+	Write the second mates to _OUT2_. By default each follows its read.
+
+*--interleaved*
+	In _READS_, each read is followed by its mate.
+
+*-s*, *--summary* _FILE_
+	Write *reads_in*, *reads_out*, *bases_in*, *bases_out* and the rule to
+	_FILE_, as JSON. Each mate counts.
+
+*--min-length* _L_
+	Instead of the default rule, count the bases that lie in exact matches of
+	_L_ or more. With *--min-covered* alone, _L_ is 31.
+
+*--min-covered* _N_|_P_%
+	A read or a pair matches if these are at least _N_ bases, or _P_ percent of
+	its length. With *--min-length* alone, _N_ is 1.
+
+*--reference* _FILE_
+	The FASTA file that a CRAM was compressed against.
+
+*-t*, *--threads* _N_
+	The default is the usable cores.
+
+*--mmap*
+	As in *query*.
 
 # INFO
 
@@ -217,6 +272,12 @@ Index some genomes, and find what is new in another:
 ```
 msfs build -o known.msx --both-strands genomes/*.fa.gz
 msfs query --view gaps.bed --min-length 31 known.msx new.fa
+```
+
+Remove the human reads from a sample of pairs:
+
+```
+msfs filter -d human.msx r1.fq.gz r2.fq.gz -o c1.fq.gz -O c2.fq.gz
 ```
 
 # SEE ALSO

@@ -230,15 +230,15 @@ static bool do_job(struct query_turn *turn, struct error *error) {
     return done;
 }
 
-static unsigned thread_limit(const struct query_options *options) {
-    return options->thread_limit ? min_u64(options->threads, *options->thread_limit) : options->threads;
+unsigned query_thread_limit(const struct query_options *options) {
+    return max_u64(options->thread_limit ? min_u64(options->threads, *options->thread_limit) : options->threads, 1);
 }
 
 static void *help(void *context);
 
 /* Start one more, if the limit allows. Where a thread cannot be had, those there are do the work. */
 static void start_helper(struct pipeline *pipeline) {
-    unsigned limit = thread_limit(pipeline->options);
+    unsigned limit = query_thread_limit(pipeline->options);
     if (limit > 1 && !pipeline->helpers) {
         pipeline->helpers = calloc(pipeline->options->threads, sizeof *pipeline->helpers);
     }
@@ -259,7 +259,7 @@ static bool take_job(struct query_turn *turn) {
     struct pipeline *pipeline = turn->pipeline;
     reader_help(pipeline->jobs.reader);
     pthread_mutex_lock(&pipeline->lock);
-    if (turn->thread > 0 && turn->thread >= thread_limit(pipeline->options)) {
+    if (turn->thread > 0 && turn->thread >= query_thread_limit(pipeline->options)) {
         pipeline->helpers[turn->thread].working = false;
         pthread_mutex_unlock(&pipeline->lock);
         return false;

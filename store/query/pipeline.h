@@ -59,6 +59,9 @@ struct query_options {
     struct serial_times *times;
 };
 
+/** How many threads the query may use now: at least 1. */
+unsigned query_thread_limit(const struct query_options *options);
+
 /** A block's place in the order. */
 struct query_turn;
 

@@ -1,8 +1,11 @@
 #include "store/system/files.h"
 
 #include <errno.h>
+#include <fcntl.h>
+#include <poll.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -46,6 +49,31 @@ static bool make_directory(const char *path, mode_t mode) {
     }
     errno = code;
     return false;
+}
+
+bool write_fully(int descriptor, const void *bytes, size_t size) {
+    for (size_t done = 0; done < size;) {
+        ssize_t written = write(descriptor, (const uint8_t *)bytes + done, size - done);
+        if (written >= 0) {
+            done += written;
+        } else if (errno == EAGAIN) {
+            poll(&(struct pollfd){.fd = descriptor, .events = POLLOUT}, 1, -1);
+        } else if (errno != EINTR) {
+            return false;
+        }
+    }
+    return true;
+}
+
+void widen_pipe(int descriptor) {
+    /* The most that Linux gives any user. */
+    fcntl(descriptor, F_SETPIPE_SZ, 1 << 20);
+}
+
+bool name_has_suffix(const char *name, const char *suffix) {
+    size_t length = strlen(name);
+    size_t size = strlen(suffix);
+    return length >= size && strcasecmp(name + length - size, suffix) == 0;
 }
 
 bool make_directories(const char *path, mode_t mode) {

@@ -1,2 +1,4 @@
-store_sources += files('figure.c', 'lengths.c', 'options.c', 'plot.c', 'stream.c', 'svg.c', 'tables.c', 'track.c', 'view.c')
+store_sources += files(
+  'figure.c', 'lengths.c', 'options.c', 'plot.c', 'reads.c', 'stream.c', 'svg.c', 'tables.c', 'track.c', 'view.c',
+)
 subdir('occurrences')

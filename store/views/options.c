@@ -1,5 +1,6 @@
 #include "store/views/options.h"
 
+#include "store/filter/judge.h"
 #include "store/genomes/genomes.h"
 #include "store/system/numbers.h"
 
@@ -13,6 +14,10 @@ static const char *engine_word(unsigned number) {
 
 static const char *input_word(unsigned number) {
     return number == 0 ? "raw" : NULL;
+}
+
+static const char *pairs_word(unsigned number) {
+    return number == 0 ? "interleaved" : NULL;
 }
 
 const struct view_option view_option_table[VIEW_OPTION_COUNT] = {
@@ -34,6 +39,12 @@ const struct view_option view_option_table[VIEW_OPTION_COUNT] = {
                         "in genomes/, a genome is a file, a directory, a pansn haplotype or a record (default: file if "
                         "the index has several, else pansn if the names allow, else record)",
                         .offset = offsetof(struct view_options, by), .word = genomes_by_word},
+    [VIEW_OPTION_MIN_COVERED] =
+        {"min-covered", "N|P%",
+         "for reads/: a read matches if MEMs cover N bases, or P percent, of it (see msfs filter --help)",
+         .offset = offsetof(struct view_options, min_covered), .parse = filter_parse_covered},
+    [VIEW_OPTION_PAIRS] = {"pairs", "interleaved", "for reads/: each read is followed by its mate",
+                           .offset = offsetof(struct view_options, interleaved), .word = pairs_word},
 };
 
 static bool parse_choice(const struct view_option *option, const char *text, uint32_t *value, struct error *error) {

@@ -13,6 +13,8 @@ enum view_option_id {
     VIEW_OPTION_MAX_HITS,
     VIEW_OPTION_MAX_COUNT,
     VIEW_OPTION_BY,
+    VIEW_OPTION_MIN_COVERED,
+    VIEW_OPTION_PAIRS,
     VIEW_OPTION_COUNT,
 };
 
@@ -26,6 +28,9 @@ struct view_options {
     uint32_t max_count;
     /** An enum genomes_by. */
     uint32_t by;
+    /** As in struct filter_rule (store/filter/judge.h). */
+    uint32_t min_covered;
+    uint32_t interleaved;
 };
 
 struct view_option {

@@ -6,10 +6,12 @@
 #include "store/views/occurrences/passes.h"
 #include "store/views/plot.h"
 #include "store/views/printer.h"
+#include "store/views/reads.h"
 
 enum {
     /* Large enough that a write's overhead is small, and small enough to be written from the cache. */
-    DRAIN_SIZE = 128 << 10
+    DRAIN_SIZE = 128 << 10,
+    READS_OPTIONS = 1U << VIEW_OPTION_MIN_COVERED | 1U << VIEW_OPTION_PAIRS,
 };
 
 #define NEEDS_HITS (NEEDS_POSITION | NEEDS_OCCURRENCES)
@@ -42,6 +44,10 @@ const struct view_type view_types[VIEW_COUNT] = {
                                    1U << VIEW_OPTION_BY, .pass = &genomes_conservation_pass},
     [VIEW_GENOMES_PLOT] = {"genomes/plot.svg", "a heat map of which genomes lack which parts", NEEDS_HITS,
                            1U << VIEW_OPTION_BY, .pass = &genomes_plot_pass},
+    [VIEW_READS_MATCHED] = {"reads/matched", "the reads that match, as msfs filter prints them",
+                            NEEDS_RECORDS | NEEDS_POSITION, READS_OPTIONS, .pass = &reads_pass},
+    [VIEW_READS_UNMATCHED] = {"reads/unmatched", "the other reads", NEEDS_RECORDS | NEEDS_POSITION, READS_OPTIONS,
+                              .pass = &reads_pass},
 };
 
 bool view_parse(const char *name, enum view_id *id) {
@@ -73,7 +79,9 @@ bool view_resolve(enum view_id id, const struct index_info *info, struct view_op
     if (view_types[id].needs & NEEDS_OCCURRENCES) {
         return index_info_choose_min_length(info, &options->min_length, error);
     }
-    options->min_length = max_u64(options->min_length, 1);
+    if (!(view_types[id].needs & NEEDS_RECORDS)) {
+        options->min_length = max_u64(options->min_length, 1);
+    }
     return true;
 }
 

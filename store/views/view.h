@@ -35,6 +35,8 @@ enum view_id {
     VIEW_GENOMES_BEST,
     VIEW_GENOMES_CONSERVATION,
     VIEW_GENOMES_PLOT,
+    VIEW_READS_MATCHED,
+    VIEW_READS_UNMATCHED,
     VIEW_COUNT,
 };
 
@@ -83,7 +85,8 @@ bool view_parse(const char *name, enum view_id *id);
 bool view_takes(enum view_id id, enum view_option_id option);
 
 /**
- * Turn the user's options into the view's: drop those that it does not take, choose the engine, and fill in min-length.
+ * Turn the user's options into the view's: drop those that it does not take, choose the engine, and fill in min-length,
+ * unless the view has a rule of its own for doing without one.
  * ENOENT, with the command that builds a better index, if this one cannot give what the view needs.
  */
 bool view_resolve(enum view_id id, const struct index_info *info, struct view_options *options, struct error *error);

@@ -10,6 +10,7 @@ import pytest
 from support import COMMANDS, ROOT
 
 CHOICES = ["build --alphabet", "build --engine", "build --route", "query --view", "query --engine", "query --input"]
+CHOICES += ["query --pairs"]
 BASH_COMPLETION = "/usr/share/bash-completion/bash_completion"
 
 BASH = r"""

@@ -22,14 +22,17 @@ _msfs_value() {
     'build --alphabet') _msfs_words 'dna protein bytes' ;;
     'build --engine') _msfs_list "$engines" ;;
     'query --engine') _msfs_words "$engines" ;;
+    'query --pairs') _msfs_words interleaved ;;
     'query --input') _msfs_words raw ;;
     'query --by' | 'info --by') _msfs_words 'file directory pansn record' ;;
     'query --view')
         _msfs_words 'ms ms.u32 positions mems.bed mems.paf gaps.bed summary.tsv ms.bedgraph plot.svg hits/mems.tsv
-            hits/matches.paf genomes/coverage.tsv genomes/best.tsv genomes/conservation.bedgraph genomes/plot.svg'
+            hits/matches.paf genomes/coverage.tsv genomes/best.tsv genomes/conservation.bedgraph genomes/plot.svg
+            reads/matched reads/unmatched'
         ;;
     'mount -o' | 'mount --options') _msfs_list 'allow_other cache= max_query= spill= state= threads=' ;;
     *' -t' | *' --threads' | *' --memory' | *' --min-length' | *' --handover' | *' --max-hits' | *' --max-count') ;;
+    *' --min-covered') ;;
     *) return 1 ;;
     esac
     return 0
@@ -41,7 +44,7 @@ _msfs() {
     _init_completion -s || return
     local command=${words[1]}
     if ((cword == 1)) || [[ $command == help ]]; then
-        _msfs_words 'build query mount unmount info verify extract --help --version'
+        _msfs_words 'build query filter mount unmount info verify extract --help --version'
     elif _msfs_value "$command"; then
         return
     elif [[ $cur == -* ]]; then

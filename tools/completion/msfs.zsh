@@ -8,6 +8,7 @@ local threads=('(-t --threads)'{-t+,--threads=}'[threads to use]:number')
 local commands=(
     'build:index sequences or other text'
     'query:search patterns and print a view of the result'
+    'filter:keep the reads that match an index, or remove them'
     'mount:mount indexes as a directory'
     'unmount:end a mount'
     'info:describe an index'
@@ -42,18 +43,37 @@ build)
     ;;
 query)
     specs+=(
-        '--view=[what to print]:view:(ms ms.u32 positions mems.bed mems.paf gaps.bed summary.tsv ms.bedgraph plot.svg hits/mems.tsv hits/matches.paf genomes/coverage.tsv genomes/best.tsv genomes/conservation.bedgraph genomes/plot.svg)'
+        '--view=[what to print]:view:(ms ms.u32 positions mems.bed mems.paf gaps.bed summary.tsv ms.bedgraph plot.svg hits/mems.tsv hits/matches.paf genomes/coverage.tsv genomes/best.tsv genomes/conservation.bedgraph genomes/plot.svg reads/matched reads/unmatched)'
         '--min-length=[leave out shorter MEMs]:length'
         "--engine=[engine to search with]:engine:($engines)"
         '--input=[take each file as one pattern]:input:(raw)'
         '--max-hits=[list so many places of each MEM]:number'
         '--max-count=[stop counting places here]:number'
         '--by=[what a genome is]:grouping:(file directory pansn record)'
+        '--min-covered=[how much of a read must match]:bases or percent'
+        '--pairs=[each read is followed by its mate]:pairs:(interleaved)'
         '--mmap[map the index, so that processes share it]'
         '--timing[say how long the serial steps took]'
         $threads
         $index
         '*:query:_files'
+    )
+    ;;
+filter)
+    specs+=(
+        '(-o --output)'{-o+,--output=}'[where to write the reads]:output:_files'
+        '(-O --output2)'{-O+,--output2=}'[where to write their mates]:output:_files'
+        '(-s --summary)'{-s+,--summary=}'[where to write the counts as JSON]:summary:_files'
+        '(-d --deplete)'{-d,--deplete}'[keep the reads that do not match]'
+        '--interleaved[each read is followed by its mate]'
+        '--min-length=[count exact matches this long]:length'
+        '--min-covered=[how much of a read they must cover]:bases or percent'
+        '--reference=[the FASTA file of a CRAM]:reference:_files'
+        '--mmap[map the index, so that processes share it]'
+        $threads
+        $index
+        '2::reads:_files'
+        '3::mates:_files'
     )
     ;;
 mount)

@@ -63,6 +63,7 @@ struct command {
 
 extern const struct command build_command;
 extern const struct command extract_command;
+extern const struct command filter_command;
 extern const struct command info_command;
 extern const struct command mount_command;
 extern const struct command query_command;

@@ -9,7 +9,7 @@
 
 /* In the order of the help. */
 static const struct command *const commands[] = {
-    &build_command, &query_command,  &mount_command,   &unmount_command,
+    &build_command, &query_command,  &filter_command,  &mount_command, &unmount_command,
     &info_command,  &verify_command, &extract_command, NULL,
 };
 

@@ -1,5 +1,5 @@
 msfs_sources = files('arguments.c', 'help.c', 'main.c', 'mmap_option.c', 'progress_line.c', 'report.c', 'suggest.c')
-msfs_sources += files('build.c', 'extract.c', 'info.c', 'query.c', 'verify.c')
+msfs_sources += files('build.c', 'extract.c', 'filter.c', 'info.c', 'query.c', 'verify.c')
 msfs_deps = [store]
 
 if fuse.found()

@@ -1,11 +1,9 @@
+#include "store/system/files.h"
 #include "store/system/stopwatch.h"
 #include "store/views/stream.h"
 #include "tools/msfs/command.h"
 #include "tools/msfs/mmap_option.h"
 
-#include <errno.h>
-#include <fcntl.h>
-#include <poll.h>
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>
@@ -19,30 +17,9 @@ enum {
     OPTION_TIMING,
 };
 
-enum {
-    /* The most that Linux gives any user. With the usual 64 KB, each write would wait for the reader twice. */
-    PIPE_SIZE = 1 << 20
-};
-
-/* Standard output may have been left non-blocking by whoever shares it. */
-static bool write_all(const uint8_t *bytes, size_t size, struct error *error) {
-    while (size > 0) {
-        ssize_t written = write(STDOUT_FILENO, bytes, size);
-        if (written >= 0) {
-            bytes += written;
-            size -= written;
-        } else if (errno == EAGAIN) {
-            poll(&(struct pollfd){.fd = STDOUT_FILENO, .events = POLLOUT}, 1, -1);
-        } else if (errno != EINTR) {
-            return error_system(error, "standard output");
-        }
-    }
-    return true;
-}
-
 static bool write_output(void *writing, const uint8_t *bytes, size_t size, struct error *error) {
     stopwatch_start(writing);
-    bool done = write_all(bytes, size, error);
+    bool done = write_fully(STDOUT_FILENO, bytes, size) || error_system(error, "standard output");
     stopwatch_stop(writing);
     return done;
 }
@@ -119,7 +96,7 @@ static enum exit_status run(const struct arguments *arguments) {
     struct query_options options = {
         .threads = option_threads(arguments, OPTION_THREADS), .warn = warn, .times = &times};
     char *const *files = arguments->operand_count > 1 ? arguments->operands + 1 : (char *[]){"-", NULL};
-    fcntl(STDOUT_FILENO, F_SETPIPE_SZ, PIPE_SIZE);
+    widen_pipe(STDOUT_FILENO);
 
     struct error error;
     struct index *index = check_files(files, &error)
