@@ -78,7 +78,7 @@ class Project:
         (self.folder / "config.json").write_text(json.dumps(config))
         (self.folder / "calls").write_text("")
         command = ["snakemake", "-s", WORKFLOW / "Snakefile", "--configfile", "config.json", "--keep-going"]
-        command += ["--set-resources", "build:mem_mb=500", "--set-threads", "build=1", "query=1"]
+        command += ["--set-resources", "build:mem_mb=500", "--set-threads", "build=1", "query=1", "filter=1"]
         command += ["--slurm", "--jobs", "4"] if ON_SLURM else ["--cores", "2"]
         environment = {**os.environ, "PATH": f"{self.folder}/bin:{os.environ['PATH']}", "HOME": str(self.folder)}
         done = subprocess.run(command, cwd=self.folder, env=environment, capture_output=True, text=True, timeout=900)
@@ -244,3 +244,41 @@ UNSAFE = {
 @pytest.mark.parametrize("kind", UNSAFE)
 def test_a_file_that_is_not_plain_is_left_whole(tmp_path, kind):
     assert split(tmp_path, UNSAFE[kind]) is False
+
+
+@needs_snakemake
+def test_it_filters_a_folder_of_samples(project, msfs, tmp_path):
+    msfs("build", "--both-strands", "-o", tmp_path / "host.msx", "-", input=f">host\n{GENOME[:1200]}\n")
+    raw = tmp_path / "raw"
+    raw.mkdir()
+    for name in "a_R1_001.fq.gz", "a_R2_001.fq.gz":
+        (raw / name).write_bytes(gzip.compress(fastq()))
+    (raw / "my b.fa").write_bytes(fasta())
+    (raw / "md5sums.txt").write_text("no reads")
+    assert len(project.succeeds(index="host.msx", samples="raw", filter_options="--deplete")) == 2
+    kept = msfs("filter", "-d", tmp_path / "host.msx", input=fastq())
+    assert 0 < len(kept) < len(fastq())
+    for name in "a_R1_001.fq.gz", "a_R2_001.fq.gz":
+        assert gzip.decompress((tmp_path / "filtered/a_001" / name).read_bytes()) == kept
+    assert json.loads((tmp_path / "filtered/a_001/summary.json").read_text())["reads_in"] == 240
+    assert (tmp_path / "filtered/my_b/my_b.fa").read_bytes() == msfs(
+        "filter", "-d", tmp_path / "host.msx", input=fasta()
+    )
+
+
+def test_files_are_paired_by_their_names(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    plan = load("plan")
+    samples = {
+        "s_1": ["s_1_1.fq", "s_1_2.fq"],
+        "t_R1.trimmed": ["t_R1.R1.trimmed.fastq.gz", "t_R1.R2.trimmed.fastq.gz"],
+        "lone_1": ["lone_1.fq"],
+        "barcode1": ["barcode1.bam"],
+        "barcode2": ["barcode2.bam"],
+    }
+    paths = sorted((f"/reads/{name}" for names in samples.values() for name in names), reverse=True)
+    assert {name: list(files) for name, files in plan.group_samples(paths, True).items()} == samples
+    assert len(plan.group_samples(paths, False)) == len(paths)
+    for paths, message in (["/a.fq", "/a.bam"], "would both be"), ([f"{tmp_path}/filtered/a/a.fq"], "would be lost"):
+        with pytest.raises(plan.PlanError, match=message):
+            plan.group_samples(paths, True)

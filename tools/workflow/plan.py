@@ -18,6 +18,9 @@ DEFAULTS: dict[str, object] = {
     "queries": [],
     "views": ["ms"],
     "chunk_mb": 4000,
+    "samples": [],
+    "filter_options": "",
+    "pair_files": True,
 }
 QUERY_BUFFERS_MB = 2000
 # In an index that the workflow has made: the names of the shards that it put there.
@@ -27,6 +30,9 @@ VIEW = re.compile(
     r"(ms|ms\.u32|positions|mems\.bed|mems\.paf|gaps\.bed|summary\.tsv|ms\.bedgraph|plot\.svg"
     r"|hits/(mems\.tsv|matches\.paf)|genomes/(coverage\.tsv|best\.tsv|conservation\.bedgraph|plot\.svg))"
 )
+READS_SUFFIX = re.compile(r"(?<=[^./])\.((fq|fastq|fa|fasta|fna)(\.(gz|bgz|zst|xz|bz2))?|bam|sam|cram)$", re.IGNORECASE)
+# As in s_R1.fq.gz, s_R1_001.fastq.gz, s_1.fq and s.R1.trimmed.fq. Only an R may be followed by more than the suffixes.
+MATE = re.compile(r"(.*)([._-]R(?=[12][._])|[._](?=[12]\.[a-zA-Z]))([12])(.*)")
 
 
 class PlanError(Exception):
@@ -48,11 +54,16 @@ def positive(settings: Mapping[str, object], key: str) -> float:
 
 
 def find_files(settings: Mapping[str, object], key: str) -> list[str]:
-    """The files that the paths and glob patterns name, each once, and each pattern's in byte order."""
+    """The files that the paths and glob patterns name, each once, and each pattern's in byte order.
+
+    A folder of samples stands for its files of reads.
+    """
     files: list[str] = []
     for word in words(settings[key]):
         pattern = os.path.expanduser(word)
         found = [pattern] if os.path.exists(pattern) else sorted(glob.glob(pattern, recursive=True), key=os.fsencode)
+        if key == "samples" and os.path.isdir(pattern):
+            found = [path for path in sorted(glob.glob(f"{glob.escape(pattern)}/*")) if READS_SUFFIX.search(path)]
         if not (found := [path for path in found if os.path.isfile(path)]):
             hint = f"; for a directory's files write '{Path(pattern) / '*.fa.gz'}'" if os.path.isdir(pattern) else ""
             raise PlanError(f"{key}: no file matches '{pattern}'{hint}")
@@ -63,15 +74,35 @@ def find_files(settings: Mapping[str, object], key: str) -> list[str]:
     return list(dict.fromkeys(files))
 
 
-def name_queries(paths: list[str]) -> dict[str, str]:
+def name_files(paths: list[str], key: str, folder: str) -> dict[str, str]:
     """Names go into the commands of cluster jobs, which not every Snakemake quotes, so they are kept plain."""
     named: dict[str, str] = {}
     for path in paths:
         name = re.sub(r"[^\w.+-]", "_", os.path.basename(path))
         if name in named:
-            raise PlanError(f"queries: {named[name]} and {path} would both be results/{name}; rename one")
+            raise PlanError(f"{key}: {named[name]} and {path} would both be {folder}/{name}; rename one")
         named[name] = path
     return named
+
+
+def group_samples(paths: list[str], pair_files: bool) -> dict[str, dict[str, str]]:
+    """By each sample's name, the names and paths of its one or two files."""
+    named = name_files(paths, "samples", "filtered")
+    samples: dict[str, dict[str, str]] = {}
+    for name, path in named.items():
+        # Snakemake deletes an output before it makes it again.
+        if Path(path).resolve().is_relative_to(Path("filtered").resolve()):
+            raise PlanError(f"samples: {path} lies among the outputs in filtered/ and would be lost; move it")
+        sample, files = name, {name: path}
+        if pair_files and (parts := MATE.fullmatch(name)):
+            mates = [f"{parts[1]}{parts[2]}{number}{parts[4]}" for number in (1, 2)]
+            if all(mate in named for mate in mates):
+                sample, files = parts[1] + parts[4], {mate: named[mate] for mate in mates}
+        sample = READS_SUFFIX.sub("", sample)
+        if samples.setdefault(sample, files) != files:
+            other = next(iter(samples[sample].values()))
+            raise PlanError(f"samples: {other} and {path} would both be filtered/{sample}; rename one")
+    return samples
 
 
 def index_files(index: str) -> list[str]:
@@ -109,10 +140,14 @@ class Plan:
         self.index = os.path.normpath(os.path.expanduser(str(settings["index"])))
         self.build_options = shlex.split(" ".join(words(settings["build_options"])))
         self.shards = self.group(find_files(settings, "texts"), max(1, int(positive(settings, "files_per_shard"))))
-        self.queries = name_queries(find_files(settings, "queries"))
+        self.queries = name_files(find_files(settings, "queries"), "queries", "results")
         self.views = words(settings["views"])
         chunk_size = positive(settings, "chunk_mb") * 1e6
         self.chunks = {name: int(os.path.getsize(path) // chunk_size) + 1 for name, path in self.queries.items()}
+        if str(settings["pair_files"]).lower() not in ("true", "false"):
+            raise PlanError(f"pair_files must be true or false, not '{settings['pair_files']}'")
+        self.samples = group_samples(find_files(settings, "samples"), str(settings["pair_files"]).lower() == "true")
+        self.filter_options = shlex.split(" ".join(words(settings["filter_options"])))
         self.check()
 
     def group(self, texts: list[str], size: int) -> dict[str, list[str]]:
@@ -151,5 +186,12 @@ class Plan:
         chunks = 1 if view.endswith("plot.svg") else self.chunks[name]
         return [f"work/parts/{name}/{chunk}-of-{chunks}/{view}" for chunk in range(chunks)]
 
+    def filter_arguments(self, sample: str) -> list[str]:
+        """Each output is named as its input, and so has its format, but that SAM and CRAM become BAM."""
+        names = [re.sub(r"(?i)\.(sam|cram)$", ".bam", name) for name in self.samples[sample]]
+        outputs = [*zip(["--output", "--output2"], names), ("--summary", "summary.json")]
+        return self.filter_options + [f"{flag}=filtered/{sample}/{name}" for flag, name in outputs]
+
     def result_paths(self) -> list[str]:
-        return [f"results/{name}/{view}" for name in self.queries for view in self.views]
+        filtered = [f"filtered/{sample}" for sample in self.samples]
+        return [f"results/{name}/{view}" for name in self.queries for view in self.views] + filtered
