@@ -147,7 +147,9 @@ def covered(read, length, words):
     return sum(min(length, after - at) for at, after in zip(starts, [*starts[1:], len(read)]))
 
 
-@pytest.mark.parametrize("length, least", [(None, "40"), (12, None), (20, "50%"), (31, "99.5%"), (14, "700"), (300, "30%")])
+@pytest.mark.parametrize(
+    "length, least", [(None, "40"), (12, None), (20, "50%"), (31, "99.5%"), (14, "700"), (300, "30%")]
+)
 def test_the_flags_ask_for_so_much_to_be_covered(msfs, index, length, least):
     generator = random.Random(length)
     texts = [text for part in (HOST[:35000], HOST[34000:]) for text in (part, reverse_complement(part))]
@@ -156,7 +158,9 @@ def test_the_flags_ask_for_so_much_to_be_covered(msfs, index, length, least):
     spans = [0, 1, 13, 30, 31, 40, 75, 144, 174, 320, 900]
     genomes = [HOST, HOST, HOST, OTHER, "N" * 1000]
     reads = [
-        "".join(part(generator, generator.choice(genomes), generator.choice(spans)) for _ in range(generator.randrange(6)))
+        "".join(
+            part(generator, generator.choice(genomes), generator.choice(spans)) for _ in range(generator.randrange(6))
+        )
         for _ in range(400)
     ]
     counts = [covered(read, size, words) for read in reads]
@@ -250,7 +254,13 @@ def test_mates_stay_together_in_every_arrangement(msfs, index, tmp_path, pairs):
 
 @pytest.mark.parametrize(
     "first, second, agree",
-    [("r 1:N:0", "r 2:N:0", True), ("S.7.1", "S.7.2", True), ("r/1", "r/3", True), ("r1", "r2", False), ("S.7", "S.8", False)],
+    [
+        ("r 1:N:0", "r 2:N:0", True),
+        ("S.7.1", "S.7.2", True),
+        ("r/1", "r/3", True),
+        ("r1", "r2", False),
+        ("S.7", "S.8", False),
+    ],
 )
 def test_the_names_of_mates_must_agree(msfs, index, first, second, agree):
     done = msfs.run("filter", "--interleaved", index, input=f">{first}\nACGT\n>{second}\nACGT\n")
@@ -274,7 +284,10 @@ def files_in(folder):
 @pytest.mark.parametrize(
     "damage, message",
     [
-        (lambda records: "".join(records[:4000] + records[4001:]).encode(), "read 4001 is 'r4000/1' in r1.fq and 'r4001/2' in r2.fq"),
+        (
+            lambda records: "".join(records[:4000] + records[4001:]).encode(),
+            "read 4001 is 'r4000/1' in r1.fq and 'r4001/2' in r2.fq",
+        ),
         (lambda records: "".join(records[:-1]).encode(), "r2.fq ends after 5999 reads"),
         (lambda records: "".join(records + records[:1]).encode(), "r1.fq ends after 6000 reads"),
         (lambda records: "".join(records).encode()[:-30], "r2.fq: "),
@@ -337,7 +350,9 @@ def test_a_full_disk_leaves_no_file(msfs, index, tmp_path, pairs):
 def test_an_interrupt_leaves_no_file(msfs, index, tmp_path, number):
     words = [msfs, "filter", index, "-o", "o.fq", "-s", "s.json"]
     pipes = {"stdin": subprocess.PIPE, "stderr": subprocess.PIPE}
-    with subprocess.Popen(words, cwd=tmp_path, preexec_fn=lambda: signal.signal(number, signal.SIG_DFL), **pipes) as process:
+    with subprocess.Popen(
+        words, cwd=tmp_path, preexec_fn=lambda: signal.signal(number, signal.SIG_DFL), **pipes
+    ) as process:
         process.stdin.write(fastq([HOST[:150]])[0].encode() * 10000)
         assert os.listdir(tmp_path) and not (tmp_path / "o.fq").exists()
         process.send_signal(number)
