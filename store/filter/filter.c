@@ -288,6 +288,7 @@ bool filter_run(const struct index *index, const struct filter_options *options,
         .alphabet = index_get_info(index)->alphabet,
         .raw = query->raw,
         .originals = options->bam ? ORIGINALS_BAM : ORIGINALS_TEXT,
+        .reference = query->reference,
         .max_size = query->max_size,
         .cancel = query->cancel,
     };

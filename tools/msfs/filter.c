@@ -194,6 +194,7 @@ static bool filter(const struct arguments *arguments, const struct filter_option
                    struct filter_counts *counts, struct error *error) {
     struct query_options query = {
         .threads = threads,
+        .reference = arguments->values[OPTION_REFERENCE],
         .progress = progress_line_start(&progress),
         .warn = warn,
     };
