@@ -149,6 +149,9 @@ and FUSE is not needed.
 	For the views in _reads/_: with *interleaved*, each read is followed by its
 	mate.
 
+*--reference* _FILE_
+	The FASTA file that a CRAM was compressed against.
+
 *-t*, *--threads* _N_
 	The default is the usable cores.
 

@@ -24,6 +24,7 @@ bool job_reader_open(struct job_reader *jobs, const struct source *source, const
     struct query_format format = {
         .alphabet = index_get_info(index)->alphabet,
         .raw = options->raw,
+        .reference = options->reference,
         .max_size = options->max_size,
         .cancel = options->cancel,
     };

@@ -36,6 +36,8 @@ struct query_options {
     bool lengths_first;
     /** The whole query is one pattern. */
     bool raw;
+    /** As in struct query_format (store/input/reader.h). */
+    const char *reference;
     /** The most threads, the caller's among them; 0 is 1. A query of one batch starts none. */
     unsigned threads;
     /** May be NULL. A lower limit on threads, which may change meanwhile: the query follows it between batches. */

@@ -52,6 +52,7 @@ query)
         '--by=[what a genome is]:grouping:(file directory pansn record)'
         '--min-covered=[how much of a read must match]:bases or percent'
         '--pairs=[each read is followed by its mate]:pairs:(interleaved)'
+        '--reference=[the FASTA file of a CRAM]:reference:_files'
         '--mmap[map the index, so that processes share it]'
         '--timing[say how long the serial steps took]'
         $threads

@@ -13,6 +13,7 @@ enum {
     /* And the rest of view_option_table. */
     FIRST_VIEW_OPTION,
     OPTION_THREADS = FIRST_VIEW_OPTION + VIEW_OPTION_COUNT,
+    OPTION_REFERENCE,
     OPTION_MMAP,
     OPTION_TIMING,
 };
@@ -93,8 +94,10 @@ static enum exit_status run(const struct arguments *arguments) {
     enum view_id id = option_view(arguments);
     struct view_options view_options = options_of_view(arguments, id);
     struct serial_times times = {0};
-    struct query_options options = {
-        .threads = option_threads(arguments, OPTION_THREADS), .warn = warn, .times = &times};
+    struct query_options options = {.threads = option_threads(arguments, OPTION_THREADS),
+                                    .reference = arguments->values[OPTION_REFERENCE],
+                                    .warn = warn,
+                                    .times = &times};
     char *const *files = arguments->operand_count > 1 ? arguments->operands + 1 : (char *[]){"-", NULL};
     widen_pipe(STDOUT_FILENO);
 
@@ -139,6 +142,7 @@ const struct command query_command = {
         {
             [OPTION_VIEW] = {"view", 0, "V", .help = "what to print (default: ms)"},
             [OPTION_THREADS] = {"threads", 't', "N", .help = "use N threads (default: the usable cores)"},
+            [OPTION_REFERENCE] = {"reference", 0, "FILE", .help = "the FASTA file that a CRAM was compressed against"},
             [OPTION_MMAP] = {"mmap", 0, NULL, .help = MMAP_HELP},
             [OPTION_TIMING] = {"timing", 0, NULL,
                                .help = "say how long the steps took that more threads cannot speed up"},

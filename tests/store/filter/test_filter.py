@@ -388,3 +388,53 @@ def test_a_terminal_shows_progress_and_then_the_count(msfs, index, tmp_path, pai
 
 def test_an_option_of_these_views_is_refused_with_others(msfs, index):
     assert "not an option of the view ms" in msfs.fails("query", "--min-covered", 5, index, status=2)
+
+
+def samtools(*words, **options):
+    return subprocess.run(["samtools", *map(str, words)], check=True, capture_output=True, text=True, **options).stdout
+
+
+def sam_row(name, flag, letters):
+    place = "*\t0\t0\t*" if flag & 4 else f"a\t1\t60\t{len(letters)}M"
+    return f"{name}\t{flag}\t{place}\t*\t0\t0\t{letters}\t{'5' * len(letters)}\tMM:Z:C+m,0;\tML:B:C,200\n"
+
+
+SAM_HEADER = "@HD\tVN:1.6\n@SQ\tSN:a\tLN:100\n@CO\tkept as it is\n"
+
+
+def write_bam(path, rows, *flags):
+    samtools("view", "--no-PG", *flags, "-o", path, "-", input=SAM_HEADER + "".join(rows))
+    return path
+
+
+def test_bam_keeps_its_header_tags_mates_and_supplementary_records(msfs, index, tmp_path):
+    (firsts, hosts), (seconds, mate_hosts) = mixture(8, 4000), mixture(9, 4000)
+    groups, matches = [], []
+    for i, (first, second) in enumerate(zip(firsts, seconds)):
+        # The file starts with a single read.
+        flags = [[4], [77, 141], [141, 77], [16, 2048]][i % 4]
+        groups.append("".join(sam_row(f"r{i}", *pair) for pair in zip(flags, [first, second])))
+        matches.append(hosts[i] or (mate_hosts[i] and i % 4 in (1, 2)))
+    reads = write_bam(tmp_path / "in.bam", groups)
+    for flags, wanted in ([], True), (["-d"], False):
+        msfs("filter", *flags, index, reads, "-o", tmp_path / "out.bam")
+        samtools("quickcheck", tmp_path / "out.bam")
+        assert samtools("view", "--no-PG", "-h", tmp_path / "out.bam") == SAM_HEADER + chosen(groups, matches, wanted)
+        assert msfs("filter", *flags, index, reads) == samtools("fastq", "-N", tmp_path / "out.bam")
+
+
+def test_the_mates_of_a_bam_can_go_to_two_files_only_if_all_are_there(msfs, index, tmp_path):
+    rows = [sam_row("p", 77, HOST[:90]), sam_row("p", 141, OTHER[:90]), sam_row("q", 77, HOST[:80])]
+    whole, broken = write_bam(tmp_path / "whole.bam", rows[:2]), write_bam(tmp_path / "broken.bam", rows)
+    msfs("filter", index, whole, "-o", "1.bam", "-O", "2.bam", cwd=tmp_path)
+    assert [samtools("view", tmp_path / name) for name in ("1.bam", "2.bam")] == rows[:2]
+    assert "no mate" in msfs.fails("filter", index, broken, "-o", "1.fq", "-O", "2.fq", cwd=tmp_path)
+    assert "samtools collate" in msfs.run("filter", index, broken).stderr
+
+
+def test_a_cram_takes_its_reference_from_the_flag(msfs, index, tmp_path):
+    (tmp_path / "old.fa").write_text(f">a\n{HOST[:100]}\n")
+    reads = write_bam(tmp_path / "in.cram", [sam_row("r", 0, HOST[:100])], "-T", tmp_path / "old.fa")
+    (tmp_path / "old.fa").rename(tmp_path / "new.fa")
+    for command in ["filter"], ["query", "--view", "reads/matched"]:
+        assert msfs(*command, "--reference", tmp_path / "new.fa", index, reads).split()[:2] == ["@r", HOST[:100]]
