@@ -114,7 +114,7 @@ and FUSE is not needed.
 	that have it: *hits/mems.tsv*, *hits/matches.paf*, *genomes/coverage.tsv*,
 	*genomes/best.tsv*, *genomes/conservation.bedgraph* or *genomes/plot.svg*,
 	which are in _occurrences.md_.
-	*reads/matched* and *reads/unmatched* are what *filter* prints.
+	*reads/matched* and *reads/unmatched* are what _msfs filter_ prints.
 
 *--min-length* _L_
 	Leave MEMs shorter than _L_ out of *mems.bed* and *mems.paf*, and out of

@@ -32,7 +32,7 @@ void reader_close(struct reader *reader);
 bool reader_has_headers(const struct reader *reader);
 
 /**
- * Whether this is SAM, BAM or CRAM whose first read is one of a pair. The names of mates end in /1 and /2, and
+ * Whether this is SAM, BAM or CRAM, in which any read may have a mate. The names of mates end in /1 and /2, and
  * with originals reader_batch does not part two that lie next to each other. Those of a file sorted by position mostly
  * do not.
  */

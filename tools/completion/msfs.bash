@@ -48,7 +48,7 @@ _msfs() {
     elif _msfs_value "$command"; then
         return
     elif [[ $cur == -* ]]; then
-        _msfs_words "$("$1" "$command" --help 2>/dev/null | sed -En 's/^  (-., |    )(--[a-z-]+).*/\2/p')"
+        _msfs_words "$("$1" "$command" --help 2>/dev/null | sed -En 's/^  (-., |    )(--[a-z0-9-]+).*/\2/p')"
     else
         case $command in
         info | verify | extract | mount) _filedir msx ;;

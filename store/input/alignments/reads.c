@@ -64,6 +64,8 @@ static bool is_read(const struct alignment_reader *reader, const bam1_t *record)
 
 /* Takes what a call that wrote to the encoder returned. */
 static bool finish_encoding(struct alignment_reader *reader, int result, struct error *error) {
+    /* Without compression no block is held, and htslib 1.16 crashes if it tries to flush one. */
+    reader->encoder->block_offset = 0;
     if (result < 0 || hflush(reader->encoder->fp) != 0) {
         return error_set(error, EBADMSG, "a position or a length is too great for BAM");
     }
@@ -306,9 +308,28 @@ static void alignments_close(struct format_reader *base) {
     free(reader);
 }
 
+static bool append_u32(struct buffer *out, uint64_t value, struct error *error) {
+    return value <= UINT32_MAX ? buffer_append(out, &(uint32_t){value}, sizeof(uint32_t), error)
+                               : error_set(error, EBADMSG, "a position or a length is too great for BAM");
+}
+
+/* SAM specification, 4.2. bam_hdr_write ends by flushing a block (see finish_encoding). */
+static bool encode_header(sam_hdr_t *header, struct buffer *out, struct error *error) {
+    const char *text = sam_hdr_str(header);
+    size_t size = text ? sam_hdr_length(header) : 0;
+    bool ok = buffer_append(out, "BAM\1", 4, error) && append_u32(out, size, error) &&
+              buffer_append(out, text, size, error) && append_u32(out, sam_hdr_nref(header), error);
+    for (int i = 0; ok && i < sam_hdr_nref(header); i++) {
+        const char *name = sam_hdr_tid2name(header, i);
+        ok = append_u32(out, strlen(name) + 1, error) && buffer_append(out, name, strlen(name) + 1, error) &&
+             append_u32(out, sam_hdr_tid2len(header, i), error);
+    }
+    return ok;
+}
+
 /* It writes BAM without BGZF around it: the header now, and later each group's records. */
 static bool open_encoder(struct alignment_reader *reader, struct error *error) {
-    reader->encoded.output = &reader->reader.bam_header;
+    reader->encoded.output = &reader->group.records;
     hFILE *file = hts_stream_open(&reader->encoded);
     reader->encoder = file ? bgzf_hopen(file, "wu") : NULL;
     if (!reader->encoder) {
@@ -317,9 +338,7 @@ static bool open_encoder(struct alignment_reader *reader, struct error *error) {
         }
         return error_memory(error);
     }
-    bool ok = finish_encoding(reader, bam_hdr_write(reader->encoder, reader->file.header), error);
-    reader->encoded.output = &reader->group.records;
-    return ok;
+    return encode_header(reader->file.header, &reader->reader.bam_header, error);
 }
 
 struct format_reader *alignments_open(struct record_input *input, enum layout layout, const struct query_format *format,
@@ -343,6 +362,6 @@ struct format_reader *alignments_open(struct record_input *input, enum layout la
         return NULL;
     }
     fill_group(reader);
-    reader->reader.has_mates = reader->group.count > 0 && mate_number(reader->group.reads[0]) != 0;
+    reader->reader.has_mates = true;
     return &reader->reader;
 }

@@ -415,6 +415,8 @@ def test_bam_keeps_its_header_tags_mates_and_supplementary_records(msfs, index, 
         flags = [[4], [77, 141], [141, 77], [16, 2048]][i % 4]
         groups.append("".join(sam_row(f"r{i}", *pair) for pair in zip(flags, [first, second])))
         matches.append(hosts[i] or (mate_hosts[i] and i % 4 in (1, 2)))
+    groups.append(sam_row("long", 4, OTHER + HOST[:100]))
+    matches.append(True)
     reads = write_bam(tmp_path / "in.bam", groups)
     for flags, wanted in ([], True), (["-d"], False):
         msfs("filter", *flags, index, reads, "-o", tmp_path / "out.bam")
