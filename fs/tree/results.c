@@ -25,8 +25,7 @@ static int views_child(struct node *parent, const char *name, const char *query_
     return *child ? 0 : ENOMEM;
 }
 
-/** What the directory calls a view, such as "reads/matched" or "matched". NULL if it does not have it. */
-static const char *name_within(const struct node *directory, enum view_id view) {
+const char *results_name_within(const struct node *directory, enum view_id view) {
     const char *name = view_types[view].name;
     if (directory->prefix && strncmp(name, directory->prefix, directory->prefix_size) != 0) {
         return NULL;
@@ -67,7 +66,7 @@ static int lookup_in_views(const struct request *request, struct node *directory
     }
     size_t size = strlen(name);
     for (int view = 0; view < VIEW_COUNT; view++) {
-        const char *rest = name_within(directory, view);
+        const char *rest = results_name_within(directory, view);
         if (rest && strcmp(rest, name) == 0) {
             return view_lookup(directory, name, view, child);
         }
@@ -76,7 +75,7 @@ static int lookup_in_views(const struct request *request, struct node *directory
                                 child);
         }
     }
-    return !directory->prefix && strcmp(name, "status") == 0 ? status_lookup(directory, name, child) : ENOENT;
+    return strcmp(name, "status") == 0 ? status_lookup(directory, name, child) : ENOENT;
 }
 
 /** The views of one subdirectory are neighbours in their table. `status` comes last, so that tar finds it settled. */
@@ -87,7 +86,7 @@ static int list_views(const struct request *request, struct node *directory, str
     }
     char last[NAME_MAX + 1] = "";
     for (int view = 0; view < VIEW_COUNT; view++) {
-        const char *rest = name_within(directory, view);
+        const char *rest = results_name_within(directory, view);
         size_t size = rest ? strcspn(rest, "/") : 0;
         if (rest && (strncmp(rest, last, size) != 0 || last[size])) {
             snprintf(last, sizeof last, "%.*s", (int)size, rest);

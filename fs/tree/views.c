@@ -214,20 +214,38 @@ int view_lookup(struct node *directory, const char *name, enum view_id view, str
 
 /*
  * `status` tells of the search that serves mems.bed, which is that of every view beside it unless min-length is given.
+ * In a subdirectory each view has a search of its own, and a `status` that no listing shows tells of the latest.
  *
  * sendfile and splice stop at the size that the kernel was given before the open, even under direct_io. So a node's
  * first stat settles its text, and the next lookup makes a new node.
  */
 
+/** A subdirectory's view whose search began last, or else its first. */
+static enum view_id view_for_status(const struct node *node, struct query *query) {
+    enum view_id chosen = VIEW_MEMS_BED;
+    double latest = -1;
+    for (int view = 0; node->parent->prefix && view < VIEW_COUNT; view++) {
+        struct view_options options;
+        if (results_name_within(node->parent, view) && options_of(node, view, &options)) {
+            const struct result *result = query_find_result(query, search_key_of(view, &options), false);
+            double started = result ? result->search.started : 0;
+            chosen = started > latest ? (enum view_id)view : chosen;
+            latest = started > latest ? started : latest;
+        }
+    }
+    return chosen;
+}
+
 /** Find or start the search. Returns a reference, or NULL for want of memory. */
 static struct result *search_for_status(const struct node *node, struct query *query) {
+    enum view_id view = view_for_status(node, query);
     struct view_options options;
-    options_of(node, VIEW_MEMS_BED, &options);
-    struct search_key key = search_key_of(VIEW_MEMS_BED, &options);
+    options_of(node, view, &options);
+    struct search_key key = search_key_of(view, &options);
     struct result *result = query_find_result(query, key, false);
     result = result ? result_ref(result) : query_add_result(query, key);
     if (result) {
-        search_start(result, NULL, NULL);
+        search_start(result, key.view == VIEW_COUNT ? NULL : result_find_view(result, view, &options), NULL);
     }
     return result;
 }

@@ -6,7 +6,7 @@ import random
 
 import pytest
 
-from mounts import RECORDS, errno_of, random_dna
+from mounts import RECORDS, errno_of, eventually, random_dna
 
 CHR1 = next(iter(RECORDS.values()))
 OTHER = random_dna(9, 2000)
@@ -41,10 +41,17 @@ def test_the_views_are_what_the_command_prints(msfs, source, dna, path, flags):
         assert (folder / view).read_bytes() == printed
 
 
+def test_a_status_among_them_starts_the_search(dna):
+    (dna / "queries/q").write_text(f">a\n{CHR1[:100]}\n>b\n{OTHER}\n")
+    eventually(lambda: (dna / "results/q/reads/status").read_text() == "ok 2 patterns\n")
+    assert (dna / "results/q/reads/matched").read_text() == f">a\n{CHR1[:100]}\n"
+
+
 def test_mates_out_of_step_fail_only_these_views(dna):
     (dna / "queries/q").write_text(">a\nACGT\n>b\nACGT\n")
     folder = dna / "results/q/pairs=interleaved"
     assert errno_of((folder / "reads/unmatched").read_bytes) == "EBADMSG"
+    assert (folder / "reads/status").read_text().startswith("error the query: the mates are out of step")
     assert (folder / "ms").read_bytes()
     for name in "reads/ms", "reads/reads", "matched", "pairs=x", "min-covered=101%":
         assert errno_of((folder / name).stat) == "ENOENT", name
