@@ -3,7 +3,8 @@
 
 #include "store/filter/compress.h"
 #include "store/filter/judge.h"
-#include "store/query/pipeline.h"
+#include "store/input/stream/source.h"
+#include "store/query/options.h"
 
 struct filter_output {
     /** Takes all of the next bytes. Calls never overlap, but they come from any of the threads. */

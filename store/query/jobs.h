@@ -3,7 +3,7 @@
 
 #include "store/input/reader.h"
 #include "store/query/letter_queue.h"
-#include "store/query/pipeline.h"
+#include "store/query/options.h"
 #include "store/query/stitch.h"
 
 /** Zeroed, it is ready for job_reader_next, which reuses its memory. */

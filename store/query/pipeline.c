@@ -230,10 +230,6 @@ static bool do_job(struct query_turn *turn, struct error *error) {
     return done;
 }
 
-unsigned query_thread_limit(const struct query_options *options) {
-    return max_u64(options->thread_limit ? min_u64(options->threads, *options->thread_limit) : options->threads, 1);
-}
-
 static void *help(void *context);
 
 /* Start one more, if the limit allows. Where a thread cannot be had, those there are do the work. */

@@ -5,64 +5,10 @@
 #pragma once
 
 #include "core/base/interrupt.h"
-#include "store/index/index.h"
 #include "store/input/stream/source.h"
 #include "store/query/block.h"
-
-#include <stdatomic.h>
-
-/** Searchers and buffers for one open index, kept from one query to the next. Queries may share a pool at once. */
-struct query_pool;
-
-/** The index needs INDEX_ENGINE, and must outlive the pool. Up to `keep` idle workers stay, at 1 to 20 MB each. */
-struct query_pool *query_pool_new(const struct index *index, unsigned keep, struct error *error);
-
-/** No query may be running. Takes NULL. */
-void query_pool_free(struct query_pool *pool);
-
-const struct index *query_pool_index(const struct query_pool *pool);
-
-/** The wall time of the steps that threads take one at a time. Each limits how many threads can be kept busy. */
-struct serial_times {
-    double reading;
-    /** Joining the windows of long patterns. */
-    double stitching;
-};
-
-struct query_options {
-    /** Take them from view_search_options (store/views/view.h). Positions need INDEX_CATALOG. */
-    struct search_options search;
-    /** Give every piece its pattern's length, which takes a temporary file for a pattern of over 8 MB. */
-    bool lengths_first;
-    /** The whole query is one pattern. */
-    bool raw;
-    /** As in struct query_format (store/input/reader.h). */
-    const char *reference;
-    /** The most threads, the caller's among them; 0 is 1. A query of one batch starts none. */
-    unsigned threads;
-    /** May be NULL. A lower limit on threads, which may change meanwhile: the query follows it between batches. */
-    const atomic_uint *thread_limit;
-    /** The most bytes that the query may have once decompressed (EFBIG), or 0 for no limit. */
-    uint64_t max_size;
-    /** NULL for $TMPDIR, or else /tmp. The file is unlinked from the start. */
-    const char *temporary_directory;
-    /** How many patterns came before this query's, for numbering those without names. */
-    uint64_t first;
-    /** May be NULL. Once any thread sets it, the query fails with ECANCELED within a batch. */
-    const atomic_bool *cancel;
-    /** In bytes of the source, before decompression. */
-    struct progress progress;
-    /** May be NULL. Any thread calls it now and then while one batch takes long, with the progress's context. */
-    void (*still_busy)(void *context);
-    /** May be NULL. Called by the caller's thread, at the end, with one line that has no final stop or newline. */
-    void (*warn)(void *context, const char *message);
-    void *warn_context;
-    /** May be NULL. The query adds to them. */
-    struct serial_times *times;
-};
-
-/** How many threads the query may use now: at least 1. */
-unsigned query_thread_limit(const struct query_options *options);
+#include "store/query/options.h"
+#include "store/query/pool.h"
 
 /** A block's place in the order. */
 struct query_turn;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "store/query/jobs.h"
+#include "store/query/pool.h"
 
 struct query_worker {
     const struct index *index;

@@ -1,5 +1,6 @@
-/* Bins all patterns end to end, and keeps apart the few with the most novel letters. */
-#include "store/views/plot.h"
+/* plot.svg, in constant memory: it bins all patterns end to end, and keeps apart the few with the most novel letters.
+ */
+#include "store/views/passes.h"
 
 #include "core/base/minmax.h"
 #include "store/views/figure.h"

@@ -1,4 +1,5 @@
-#include "store/views/reads.h"
+/* reads/matched and reads/unmatched: what store/filter prints for one input. */
+#include "store/views/passes.h"
 
 #include "store/filter/filter.h"
 

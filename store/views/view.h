@@ -1,6 +1,6 @@
 /*
- * The ways to print a result (docs/views.md). Each is declared once, in view.c, for the command, the mount, the library
- * and the help. There are two kinds, and store/views/stream.h writes either.
+ * The ways to print a result (docs/views.md). Each is declared once, in types.c, for the command, the mount, the
+ * library and the help. There are two kinds, and store/views/stream.h writes either.
  *
  * Most views are printed block by block. To print or count any block takes only that block and a small state, so many
  * threads may do it at once, and the mount need not keep the bytes:

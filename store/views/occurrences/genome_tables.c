@@ -1,7 +1,7 @@
 /* genomes/coverage.tsv, genomes/best.tsv and genomes/conservation.bedgraph. */
 #include "core/base/minmax.h"
 #include "store/views/occurrences/genome_pass.h"
-#include "store/views/occurrences/passes.h"
+#include "store/views/passes.h"
 
 /* The pattern's name and length, the genome's name and what it covers. */
 static uint8_t *begin_row(struct pass_block *run, const struct piece *piece, const struct genome *genome,

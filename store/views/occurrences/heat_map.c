@@ -3,7 +3,7 @@
 
 #include "core/base/minmax.h"
 #include "store/views/occurrences/genome_pass.h"
-#include "store/views/occurrences/passes.h"
+#include "store/views/passes.h"
 #include "store/views/svg.h"
 
 #include <stdlib.h>

@@ -1,6 +1,6 @@
 /* hits/mems.tsv and hits/matches.paf. */
 #include "store/views/occurrences/pass.h"
-#include "store/views/occurrences/passes.h"
+#include "store/views/passes.h"
 
 static bool print_occurrences(void *context, const struct piece *piece, const struct mem *mem,
                               const struct occurrences *found, struct error *error) {
