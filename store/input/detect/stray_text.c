@@ -226,12 +226,12 @@ static struct text_word last_word_of(struct text_word run) {
     return word_at(at - (at > run.span.at), run.span.end);
 }
 
-static bool ends_in_message(struct text_word run, bool dna) {
+static bool ends_in_message(struct text_word run, const uint8_t *from, bool dna) {
     struct text_word word = last_word_of(run);
     if (span_size(word.span) < 4 || word.span.at == run.span.at) {
         return false;
     }
-    enum text_context context = context_of(run.span.at - 1, word.span.at, dna);
+    enum text_context context = context_of(from, word.span.at, dna);
     if (context != AFTER_BASES) {
         return (span_size(word.span) >= 6 || (word.letters & RARE_IN_PROTEIN)) && is_message_word(word.span);
     }
@@ -368,7 +368,7 @@ bool is_stray_text(const uint8_t *at, const uint8_t *end, bool dna) {
             continue;
         }
         struct text_word word = word_at(next, end);
-        counts.has_message |= ends_in_message(word, dna);
+        counts.has_message |= ends_in_message(word, from, dna);
         if (counts.words == 0 && (next == from || span_size(word.span) > LONGEST_WORD)) {
             context = count_interrupted(&counts, word, from, word.span.end < end, dna);
         } else {
