@@ -110,8 +110,8 @@ static char *reference_in_header(sam_hdr_t *header) {
     if (sam_hdr_find_tag_pos(header, "SQ", 0, "UR", &tag) == 0) {
         const char *name = tag.s + (strncmp(tag.s, "file:", 5) == 0 ? 5 : 0);
         char index[PATH_MAX];
-        if (*name == '/' && snprintf(index, sizeof index, "%s.fai", name) < PATH_MAX && is_regular_file(name) &&
-            is_regular_file(index) && !strstr(name, "##")) {
+        if (*name == '/' && snprintf(index, sizeof index, "%s.fai", name) < PATH_MAX && is_regular_file(index) &&
+            is_regular_file(name) && !strstr(name, "##")) {
             path = strdup(name);
         }
     }

@@ -1,6 +1,7 @@
 /*
- * From alignment records to reads. Neighbouring records of one name make a group: one read or two mates, and their
- * secondary and supplementary records, which only BAM output has a use for.
+ * From alignment records to reads. Neighbouring records of one name make a group. As in samtools fastq, it
+ * gives a first mate, a second mate and a read that is neither, at most one of each and in that order. For BAM output
+ * it is one read or two mates with their secondary and supplementary records, all in the file's order.
  */
 #include "core/base/minmax.h"
 #include "store/input/alignments/alignment_file.h"
@@ -12,7 +13,7 @@
 #include <stdlib.h>
 
 struct name_group {
-    bam1_t *reads[2];
+    bam1_t *reads[3];
     size_t count;
     /* How many of them were given out. */
     size_t given;
@@ -43,6 +44,8 @@ struct alignment_reader {
      */
     uint64_t strays;
     uint64_t leading;
+    /* Reads that their group had already. */
+    uint64_t repeats;
 
     /* The present read, and how many of its letters were given out. */
     struct record record;
@@ -78,26 +81,40 @@ static void swap_records(bam1_t **a, bam1_t **b) {
     *b = first;
 }
 
-/* Add the next record to the group, unless it starts another. */
-static bool add_to_group(struct alignment_reader *reader, struct error *error) {
+/* The place of a read in its group. */
+static int rank_of(const bam1_t *read) {
+    int flags = read->core.flag & (BAM_FREAD1 | BAM_FREAD2);
+    return flags == BAM_FREAD1 ? 0 : flags == BAM_FREAD2 ? 1 : 2;
+}
+
+static bool has_qualities(const bam1_t *read) {
+    return bam_get_qual(read)[0] != 0xff;
+}
+
+/* Of two records of one read, take the first that has qualities. */
+static void add_in_order(struct alignment_reader *reader) {
     struct name_group *group = &reader->group;
-    const char *name = bam_get_qname(reader->next);
-    bool same_name = group->name.size > 0 && strcmp(name, (const char *)group->name.data) == 0;
-    bool read = is_read(reader, reader->next);
-    bool mate = group->count == 1 && mate_number(group->reads[0]) + mate_number(reader->next) == 3;
-    if (group->count > 0 && (!same_name || (read && !mate))) {
-        return true;
-    }
-    if (!same_name) {
-        group->records.size = group->name.size = reader->leading = 0;
-        if (!buffer_append(&group->name, name, strlen(name) + 1, error)) {
-            return false;
+    for (size_t i = 0; i < group->count; i++) {
+        if (rank_of(group->reads[i]) == rank_of(reader->next)) {
+            reader->repeats++;
+            if (!has_qualities(group->reads[i]) && has_qualities(reader->next)) {
+                swap_records(&group->reads[i], &reader->next);
+            }
+            return;
         }
     }
-    if (reader->encoder && !finish_encoding(reader, bam_write1(reader->encoder, reader->next), error)) {
+    swap_records(&group->reads[group->count], &reader->next);
+    for (size_t i = group->count++; i > 0 && rank_of(group->reads[i - 1]) > rank_of(group->reads[i]); i--) {
+        swap_records(&group->reads[i - 1], &group->reads[i]);
+    }
+}
+
+static bool add_encoded(struct alignment_reader *reader, struct error *error) {
+    struct name_group *group = &reader->group;
+    if (!finish_encoding(reader, bam_write1(reader->encoder, reader->next), error)) {
         return false;
     }
-    if (read) {
+    if (is_read(reader, reader->next)) {
         reader->strays -= reader->leading;
         reader->leading = 0;
         swap_records(&group->reads[group->count++], &reader->next);
@@ -106,8 +123,46 @@ static bool add_to_group(struct alignment_reader *reader, struct error *error) {
         reader->leading++;
     }
     group->ends[group->count == 2] = group->records.size;
-    reader->has_next = false;
     return true;
+}
+
+/* Add the next record to the group, unless it starts another. */
+static bool add_to_group(struct alignment_reader *reader, struct error *error) {
+    struct name_group *group = &reader->group;
+    const char *name = bam_get_qname(reader->next);
+    bool same_name = group->name.size > 0 && strcmp(name, (const char *)group->name.data) == 0;
+    bool read = is_read(reader, reader->next);
+    bool mate = group->count == 1 && mate_number(group->reads[0]) + mate_number(reader->next) == 3;
+    /* "*" stands for any name. */
+    bool takes_mates_only = reader->encoder || strcmp(name, "*") == 0;
+    if (group->count > 0 && (!same_name || (takes_mates_only && read && !mate))) {
+        return true;
+    }
+    if (!same_name) {
+        group->records.size = group->name.size = reader->leading = 0;
+        if (!buffer_append(&group->name, name, strlen(name) + 1, error)) {
+            return false;
+        }
+    }
+    reader->has_next = false;
+    if (read && !reader->encoder) {
+        add_in_order(reader);
+    }
+    return !reader->encoder || add_encoded(reader, error);
+}
+
+static void give_warnings(struct alignment_reader *reader) {
+    if (reader->strays > 0) {
+        record_input_warn(reader->file.input,
+                          "left out %" PRIu64 " secondary or supplementary record%s that did not lie next to the read "
+                          "itself; samtools collate brings them together",
+                          reader->strays, reader->strays == 1 ? "" : "s");
+    }
+    if (reader->repeats > 0) {
+        record_input_warn(reader->file.input,
+                          "left out %" PRIu64 " read%s with the name of the one before, as samtools fastq does",
+                          reader->repeats, reader->repeats == 1 ? "" : "s");
+    }
 }
 
 static bool read_next_group(struct alignment_reader *reader, struct error *error) {
@@ -122,14 +177,8 @@ static bool read_next_group(struct alignment_reader *reader, struct error *error
             return false;
         }
     } while (!reader->has_next && !reader->ended);
-    if (group->count == 2 && mate_number(group->reads[0]) == 2 && !reader->encoder) {
-        swap_records(&group->reads[0], &group->reads[1]);
-    }
-    if (reader->ended && reader->strays > 0 && reader->encoder) {
-        record_input_warn(reader->file.input,
-                          "left out %" PRIu64 " secondary or supplementary record%s that did not lie next to the read "
-                          "itself; samtools collate brings them together",
-                          reader->strays, reader->strays == 1 ? "" : "s");
+    if (reader->ended) {
+        give_warnings(reader);
     }
     return true;
 }
@@ -239,7 +288,7 @@ static bool append_fastq(const struct alignment_reader *reader, const bam1_t *re
     *at++ = '\n';
     at = mempcpy(mempcpy(at, reader->letters.data, length), "\n+\n", 3);
     const uint8_t *qualities = bam_get_qual(read);
-    if (qualities[0] == 0xff) {
+    if (!has_qualities(read)) {
         memset(at, DEFAULT_QUALITY, length);
     } else {
         const uint8_t *from = bam_is_rev(read) ? qualities + length - 1 : qualities;
@@ -298,8 +347,9 @@ static void alignments_close(struct format_reader *base) {
     }
     alignment_file_close(&reader->file);
     bam_destroy1(reader->next);
-    bam_destroy1(reader->group.reads[0]);
-    bam_destroy1(reader->group.reads[1]);
+    for (size_t i = 0; i < 3; i++) {
+        bam_destroy1(reader->group.reads[i]);
+    }
     buffer_free(&reader->group.name);
     buffer_free(&reader->group.records);
     buffer_free(&reader->name);
@@ -353,9 +403,10 @@ struct format_reader *alignments_open(struct record_input *input, enum layout la
         .originals = format->originals,
         .max_size = format->max_size,
         .next = bam_init1(),
-        .group.reads = {bam_init1(), bam_init1()},
+        .group.reads = {bam_init1(), bam_init1(), bam_init1()},
     };
-    if (!((reader->next && reader->group.reads[0] && reader->group.reads[1]) || error_memory(error)) ||
+    bam1_t *const *reads = reader->group.reads;
+    if (!((reader->next && reads[0] && reads[1] && reads[2]) || error_memory(error)) ||
         !alignment_file_open(&reader->file, input, layout, format, error) ||
         (format->originals == ORIGINALS_BAM && !open_encoder(reader, error))) {
         alignments_close(&reader->reader);

@@ -36,6 +36,7 @@ def make_rows():
                 [row(name, 145, place), row(name, 65, place, length)],
                 [row(name, 256, place), row(name, 0, place), row(name, 2064, place)],
                 [row(name, 2048, place)],
+                [row(name, 4), row(name, 141), row(name, 4), row(name, 77)],
                 [row(name, 4, length=0)],
             ]
         )
@@ -140,6 +141,11 @@ def test_a_malformed_record_is_named_after_the_reads_before_it(msfs, index):
     assert done.stdout.startswith(">a\n") and "line 4: this is not a whole SAM record" in done.stderr
 
 
+def test_a_repeated_read_gets_a_warning_but_nameless_ones_all_count(msfs, index):
+    done = msfs.run("query", index, input=row("a", 4) * 2 + row("*", 4) * 3)
+    assert done.stdout.count(">") == 4 and "left out 1 read with the name of the one before" in done.stderr
+
+
 def test_a_build_still_asks_for_fasta(msfs, tmp_path):
     assert "samtools fasta" in refusal(msfs, "build", "-o", tmp_path / "x.msx", "-", input=FORMS["bam"](None))
 
@@ -149,6 +155,16 @@ def test_a_cram_may_hold_its_reference(msfs, index, reference):
     fastq = samtools("fastq", "-", input=cram)
     reference.unlink()
     assert msfs("query", index, input=cram) == msfs("query", index, input=fastq)
+
+
+def test_a_reference_that_has_moved_is_given_and_checked(msfs, index, expected, reference):
+    cram = samtools("view", "-C", "-T", reference, "-")
+    moved = reference.rename(reference.with_name("moved.fa"))
+    assert msfs("query", "--reference", moved, index, input=cram) == expected
+    assert "No such file" in refusal(msfs, "query", "--reference", reference, index, input=cram)
+    small = samtools("view", "-C", "-T", moved, "-", input=(HEADER + row("a", 0, 7)).encode())
+    reference.write_text(f">chr\n{GENOME[::-1]}\n")
+    assert "is not the reference" in refusal(msfs, "query", "--reference", reference, index, input=small)
 
 
 def test_a_reference_is_never_fetched(msfs, index, reference, server):
