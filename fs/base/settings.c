@@ -5,6 +5,7 @@
 
 #include <errno.h>
 #include <fnmatch.h>
+#include <stdlib.h>
 #include <string.h>
 
 /* What mount(8) and fstab pass to any filesystem. A mount is always nosuid and nodev, and keeps no access times. */
@@ -43,6 +44,7 @@ static bool apply(struct fs_settings *settings, const char *option, struct error
     }
     const char *threads = value_of(option, "threads");
     const char *state = value_of(option, "state");
+    const char *reference = value_of(option, "reference");
     if (threads) {
         uint64_t count;
         if (!parse_count(threads, 1, MAX_THREADS, &count, error)) {
@@ -57,6 +59,9 @@ static bool apply(struct fs_settings *settings, const char *option, struct error
         }
         settings->state = state;
         return *state || error_set(error, EINVAL, "-o state needs a directory: state=DIR");
+    } else if (reference) {
+        return realpath(reference, settings->reference) ||
+               error_set(error, EINVAL, "-o reference=%s: %s", reference, strerror(errno));
     } else if (strcmp(option, "allow_other") == 0) {
         settings->allow_other = true;
     } else if (strcmp(option, "auto_unmount") == 0) {
@@ -65,8 +70,8 @@ static bool apply(struct fs_settings *settings, const char *option, struct error
         settings->read_only = option[1] == 'o';
     } else if (fnmatch(generic_options, option, FNM_EXTMATCH) != 0) {
         return error_set(error, EINVAL,
-                         "unknown mount option '%s' (there are state, cache, spill, max_query, threads, allow_other "
-                         "and auto_unmount)",
+                         "unknown mount option '%s' (there are state, cache, spill, max_query, threads, reference, "
+                         "allow_other and auto_unmount)",
                          option);
     }
     return true;

@@ -3,6 +3,7 @@
 
 #include "core/base/error.h"
 
+#include <limits.h>
 #include <stdint.h>
 
 /** It owns nothing. */
@@ -11,6 +12,8 @@ struct fs_settings {
     const char *mountpoint;
     /** NULL for the default. */
     const char *state;
+    /** For CRAM queries: an absolute path, or empty. */
+    char reference[PATH_MAX];
     uint64_t cache;
     uint64_t spill;
     uint64_t max_query;

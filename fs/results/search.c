@@ -3,6 +3,7 @@
 #include "store/views/stream.h"
 
 #include <errno.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -62,8 +63,11 @@ static void poll_search(void *context) {
 
 static void note_warning(void *context, const char *message) {
     struct result *result = context;
-    free(result->warning);
-    result->warning = strdup(message);
+    char *all;
+    if (asprintf(&all, "%s%s%s", result->warning ? result->warning : "", result->warning ? "; " : "", message) >= 0) {
+        free(result->warning);
+        result->warning = all;
+    }
 }
 
 /** For a view that has a search of its own. It is the first view. */
@@ -89,6 +93,8 @@ static bool run_pipeline(struct result *result, struct error *error) {
         .threads = fs->settings.threads,
         .thread_limit = &result->search.entry.threads,
         .max_size = fs->settings.max_query,
+        /* Another user's CRAM must not name a file for the daemon to read. */
+        .reference = fs->settings.reference[0] || fs->settings.allow_other ? fs->settings.reference : NULL,
         .temporary_directory = fs->state.scratch_path,
         .cancel = &result->search.cancelled,
         .progress = {.report = note_progress, .context = result},
@@ -117,6 +123,8 @@ static bool run_pipeline(struct result *result, struct error *error) {
 static void discard_run(struct result *result) {
     cache_entry_free(result->entry);
     result->entry = NULL;
+    free(result->warning);
+    result->warning = NULL;
     result->blocks = 0;
     result->bytes_done = 0;
     result->first_view_state = (struct view_state){0};

@@ -113,6 +113,7 @@ const struct command mount_command = {
                    "  spill=SIZE      disk for the same, in the state directory (64G)\n"
                    "  max_query=SIZE  the largest query, also once decompressed (64G)\n"
                    "  threads=N       threads for all searches together (the usable cores)\n"
+                   "  reference=FILE  the FASTA file that CRAM queries were compressed against\n"
                    "  allow_other     let other users in, each with queries of their own\n",
     .examples = "  msfs mount indexes /mnt/ms\n"
                 "  echo ACGT > /mnt/ms/chr1/query; cat /mnt/ms/chr1/result\n"
