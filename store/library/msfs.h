@@ -123,7 +123,11 @@ MSFS_API const char *msfs_view_name(size_t number);
 
 /**
  * Search `count` files, of which "-" is standard input, and write the view just as `msfs query` prints it. `options` is
- * NULL, or `threads=N` and any of the view's options, such as `min-length=31`, with spaces between them.
+ * NULL, or any of the view's options, such as `min-length=31`, and these, with spaces between them:
+ *
+ *     threads=N  reference=FILE
+ *
+ * The reference is a CRAM's. In its path, put a backslash before any white space or backslash.
  */
 MSFS_API int msfs_query(const msfs_index *index, const char *view, const char *const *files, size_t count,
                         const char *options, msfs_write_handler *write, void *context, const msfs_control *control,
@@ -152,8 +156,7 @@ MSFS_API void msfs_searcher_set_control(msfs_searcher *searcher, const msfs_cont
  * hundred.
  */
 
-/** Write the patterns' matching statistics, end to end, to `ms`: the caller's, with room for a value for each symbol.
- */
+/** Write the patterns' matching statistics, end to end, to `ms`, which has room for a value for each symbol. */
 MSFS_API int msfs_matching_statistics(msfs_searcher *searcher, const char *const *patterns, const size_t *lengths,
                                       size_t count, uint32_t *ms, msfs_error *error);
 
@@ -176,6 +179,16 @@ typedef struct msfs_mem {
  */
 MSFS_API int msfs_mems(msfs_searcher *searcher, const char *const *patterns, const size_t *lengths, size_t count,
                        uint32_t min_length, const msfs_mem **mems, size_t *mem_count, msfs_error *error);
+
+/**
+ * Set matched[i] to 1 if `msfs filter` would say that pattern i matches the index, and otherwise to 0. `options` is
+ * NULL for the default rule, or any of these. With the last, each read is followed by its mate, and both get one
+ * verdict.
+ *
+ *     min-length=L  min-covered=N|P%  pairs=interleaved
+ */
+MSFS_API int msfs_filter(msfs_searcher *searcher, const char *const *patterns, const size_t *lengths, size_t count,
+                         const char *options, uint8_t *matched, msfs_error *error);
 
 /*
  * Every occurrence, and in which genomes. In these calls a `min_length` of 0 stands for the default of the views under

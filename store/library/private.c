@@ -54,10 +54,25 @@ const msfs_control *library_control(const msfs_control *control) {
     return control ? control : &none;
 }
 
+/* Take the next word, which may be empty, in place. A backslash makes the character after it part of the word. */
+static char *next_word(char **rest) {
+    char *word = *rest;
+    char *from = word;
+    char *to = word;
+    for (; *from && !strchr(" \t\n", *from); from++) {
+        from += from[0] == '\\' && from[1];
+        *to++ = *from;
+    }
+    *rest = *from ? from + 1 : NULL;
+    *to = '\0';
+    return word;
+}
+
 bool library_parse_options(const char *text, library_option_handler *handle, void *options, struct error *error) {
     char *copy = strdup(text ? text : "");
     bool well = copy || error_memory(error);
-    for (char *rest = copy, *value; well && (value = strsep(&rest, " \t\n"));) {
+    for (char *rest = copy; well && rest;) {
+        char *value = next_word(&rest);
         if (*value) {
             const char *key = strsep(&value, "=");
             well = handle(options, key, value, error) || error_prefix(error, "option %s", key);

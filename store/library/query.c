@@ -4,6 +4,8 @@
 #include "store/views/stream.h"
 
 #include <errno.h>
+#include <limits.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -12,6 +14,7 @@ struct view_request {
     enum view_id id;
     struct view_options view_options;
     struct query_options options;
+    char reference[PATH_MAX];
     msfs_write_handler *write;
     void *context;
 };
@@ -24,6 +27,11 @@ static bool handle_query_option(void *context, const char *key, char *value, str
     struct view_request *request = context;
     if (value && strcmp(key, "threads") == 0) {
         return library_parse_threads(value, &request->options.threads, error);
+    }
+    if (value && strcmp(key, "reference") == 0) {
+        request->options.reference = request->reference;
+        return snprintf(request->reference, PATH_MAX, "%s", value) < PATH_MAX ||
+               error_set(error, ENAMETOOLONG, "too long for a path");
     }
     for (int id = 0; id < VIEW_OPTION_COUNT; id++) {
         if (strcmp(key, view_option_table[id].name) == 0 && view_takes(request->id, id)) {

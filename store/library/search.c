@@ -1,15 +1,18 @@
 /* Patterns are batched, and long ones cut, as store/query does it, so the library names the same occurrences. */
 #include "core/base/minmax.h"
+#include "store/filter/judge.h"
 #include "store/library/private.h"
 #include "store/query/place.h"
 #include "store/query/stitch.h"
+#include "store/views/options.h"
 
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
 enum {
-    MAX_BATCH_PATTERNS = 1 << 14
+    MAX_BATCH_PATTERNS = 1 << 14,
+    MAX_BATCH_FRAGMENTS = 1 << 10,
 };
 
 struct msfs_searcher {
@@ -27,6 +30,9 @@ struct msfs_searcher {
     size_t mem_count;
     size_t mems_capacity;
     struct occurrence_memory *occurrences;
+    /* NULL, or for the rule that was used last. */
+    struct judge *judge;
+    struct filter_rule rule;
 };
 
 /* One call's batch, and where it has got to. */
@@ -71,6 +77,7 @@ void msfs_searcher_free(msfs_searcher *searcher) {
         buffer_free(&searcher->seam.letters);
         free(searcher->mems);
         occurrence_memory_free(searcher->occurrences);
+        judge_free(searcher->judge);
         free(searcher);
     }
 }
@@ -133,9 +140,14 @@ static void end_pattern(struct search_call *call, size_t length) {
     call->next++;
 }
 
+static bool check_length(struct search_call *call, size_t length) {
+    return length <= UINT32_MAX ||
+           error_set(&call->error, EFBIG, "pattern %zu is longer than 2^32 - 1 symbols", call->next);
+}
+
 static bool search_long(struct search_call *call, size_t length) {
-    if (length > UINT32_MAX) {
-        return error_set(&call->error, EFBIG, "pattern %zu is longer than 2^32 - 1 symbols", call->next);
+    if (!check_length(call, length)) {
+        return false;
     }
     msfs_searcher *searcher = call->searcher;
     struct stitch *stitch = &searcher->stitch;
@@ -222,4 +234,60 @@ int msfs_mems(msfs_searcher *searcher, const char *const *patterns, const size_t
     *mems = searcher->mems;
     *mem_count = code ? 0 : searcher->mem_count;
     return code;
+}
+
+static bool handle_filter_option(void *options, const char *key, char *value, struct error *error) {
+    static const enum view_option_id taken[] = {VIEW_OPTION_MIN_LENGTH, VIEW_OPTION_MIN_COVERED, VIEW_OPTION_PAIRS};
+    for (size_t i = 0; value && i < sizeof taken / sizeof *taken; i++) {
+        if (strcmp(key, view_option_table[taken[i]].name) == 0) {
+            return view_options_set(options, taken[i], value, error);
+        }
+    }
+    return error_set(error, EINVAL, "expected min-length=L, min-covered=N|P%% or pairs=interleaved");
+}
+
+static bool choose_judge(msfs_searcher *searcher, struct filter_rule rule, struct error *error) {
+    if (!searcher->judge || memcmp(&rule, &searcher->rule, sizeof rule) != 0) {
+        judge_free(searcher->judge);
+        searcher->judge = judge_new(searcher->index->index, rule, error);
+        searcher->rule = rule;
+    }
+    return searcher->judge;
+}
+
+static bool judge_batch(struct search_call *call, unsigned mates, uint8_t *matched) {
+    struct fragment fragments[MAX_BATCH_FRAGMENTS] = {0};
+    bool verdicts[MAX_BATCH_FRAGMENTS];
+    size_t first = call->next;
+    size_t count = min_u64((call->count - first) / mates, MAX_BATCH_FRAGMENTS);
+    for (size_t i = 0; i < count; i++) {
+        for (unsigned mate = 0; mate < mates; mate++, call->next++) {
+            size_t length = length_of(call, call->next);
+            if (!check_length(call, length)) {
+                return false;
+            }
+            fragments[i].letters[mate] = (const uint8_t *)call->patterns[call->next];
+            fragments[i].lengths[mate] = length;
+        }
+    }
+    if (!judge_run(call->searcher->judge, fragments, count, verdicts, &call->error)) {
+        return false;
+    }
+    for (size_t i = 0; i < count; i++) {
+        memset(matched + first + i * mates, verdicts[i], mates);
+    }
+    return true;
+}
+
+int msfs_filter(msfs_searcher *searcher, const char *const *patterns, const size_t *lengths, size_t count,
+                const char *options, uint8_t *matched, msfs_error *error) {
+    struct search_call call = {searcher, patterns, lengths, .count = count};
+    struct view_options given = {0};
+    bool done = library_parse_options(options, handle_filter_option, &given, &call.error) &&
+                (!given.interleaved || count % 2 == 0 || error_set(&call.error, EINVAL, "the last read has no mate")) &&
+                choose_judge(searcher, (struct filter_rule){given.min_length, given.min_covered}, &call.error);
+    while (done && call.next < count) {
+        done = goes_on(&call) && judge_batch(&call, given.interleaved ? 2 : 1, matched);
+    }
+    return done ? 0 : library_fail(&call.error, error);
 }

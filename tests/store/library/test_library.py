@@ -74,6 +74,7 @@ FUNCTIONS = {
     "msfs_genome_length": [NUMBER, POINTER, NUMBER],
     "msfs_record_genome": [NUMBER, POINTER, NUMBER],
     "msfs_coverage": [c.c_int, POINTER, POINTER, POINTER, POINTER, SIZE, c.c_uint32, POINTER, POINTER, POINTER],
+    "msfs_filter": [c.c_int, POINTER, POINTER, POINTER, SIZE, TEXT_POINTER, POINTER, POINTER],
     "msfs_view_name": [TEXT_POINTER, SIZE],
     "msfs_query": [c.c_int, POINTER, TEXT_POINTER, POINTER, SIZE, TEXT_POINTER, *[POINTER] * 4],
     "msfs_query_bytes": [c.c_int, POINTER, TEXT_POINTER, POINTER, SIZE, TEXT_POINTER, *[POINTER] * 4],
@@ -444,3 +445,17 @@ def test_occurrences_are_read_when_first_needed_unless_asked_for_at_once(lib, st
     assert count.value == (0 if code else 3)
     lib.msfs_searcher_free(searcher)
     lib.msfs_close(index)
+
+
+def test_reads_get_the_verdicts_of_the_command(msfs, lib, path, searcher):
+    generator = random.Random(2)
+    reads = [TEXT[i : i + generator.randrange(70)] + "".join(generator.choices("ACGT", k=30)) for i in range(2100)]
+    fasta = "".join(f">r{i // 2} {i}\n{read}\n" for i, read in enumerate(reads))
+    for options in "", "min-length=40", "min-covered=60% pairs=interleaved", "":
+        matched = (c.c_uint8 * len(reads))()
+        assert lib.msfs_filter(searcher, strings(reads), None, len(reads), options.encode(), matched, None) == 0
+        printed = msfs("query", "--view=reads/matched", *(f"--{word}" for word in options.split()), path, input=fasta)
+        assert [i for i, verdict in enumerate(matched) if verdict] == list(map(int, printed.split()[1::3]))
+        assert 0 < sum(matched) < len(reads)
+    for options in b"pairs=interleaved", b"engine=grid", b"min-covered=101%":
+        assert lib.msfs_filter(searcher, strings(reads), None, 3, options, matched, None) == errno.EINVAL
