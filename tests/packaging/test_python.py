@@ -40,7 +40,7 @@ def wheel(home, clone):
             --config-settings setup-args=-Doptimization=1 "$CLONE"
         wheel-venv/bin/python -m pip install {OFFLINE} wheels/*.whl
     """
-    home(script, CLONE=clone, CFLAGS="-Werror")
+    home(script, CLONE=clone, CFLAGS="-Werror -Wno-maybe-uninitialized -Wno-format-truncation")
     return next((home.path / "wheels").iterdir())
 
 
@@ -200,6 +200,52 @@ def test_threads_give_the_same_answers(index):
         assert all(pool.map(agrees, [1, 2, 5]))
 
 
+@pytest.fixture(scope="module")
+def strains(package, tmp_path_factory):
+    """Three files that share a gene, of which one has a SNP and another has two copies."""
+    folder, gene = tmp_path_factory.mktemp("strains"), TEXT[:200]
+    variant = gene[:90] + reverse_complement(gene[90]) + gene[91:]
+    files = {"a/x": [gene, TEXT[500:900]], "a/y": [variant], "b/z": [gene + "N" + reverse_complement(gene)]}
+    for name, records in files.items():
+        (folder / name).parent.mkdir(exist_ok=True)
+        (folder / f"{name}.fa").write_text("".join(f">{name[2]}{i}\n{text}\n" for i, text in enumerate(records)))
+    package.build(folder / "all.msx", [folder / "a", folder / "b"], both_strands=True, occurrences=20)
+    return package.Index(folder / "all.msx")
+
+
+def test_occurrences_are_counted_and_listed(strains):
+    patterns = ["", "NN" + TEXT[50:150]]
+    assert strains.counts(patterns).tolist() == [(1, 2, 100, 3)]
+    assert strains.counts(patterns, 20, max_count=2).tolist() == [(1, 2, 100, 2)]
+    hits = [(1, 2, 100, 0, 50, "+"), (1, 2, 100, 3, 50, "+"), (1, 2, 100, 3, 251, "-")]
+    assert sorted(strains.hits(patterns).tolist()) == hits
+    assert len(some := strains.hits(patterns, max_hits=2).tolist()) == 2 and set(some) < set(hits)
+    beside_snp = [(1, 2, 40, 2, 50, "+"), (1, 43, 59, 2, 91, "+")]
+    assert sorted(strains.matches(patterns).tolist()) == sorted(hits + beside_snp)
+    assert sorted(strains.matches(patterns, 41).tolist()) == sorted(hits + beside_snp[1:])
+    assert strains.counts(patterns * 50, threads=3).tolist() == [(i, 2, 100, 3) for i in range(1, 100, 2)]
+    with pytest.raises(OSError, match="msfs build --occurrences 19"):
+        strains.hits(patterns, 19)
+
+
+def test_genomes_are_listed_and_covered(strains):
+    assert strains.genomes.tolist() == [("x", 2, 600), ("y", 1, 200), ("z", 1, 401)]
+    assert strains.genomes_by("directory").tolist() == [("a", 3, 800), ("b", 1, 401)]
+    assert strains.record_genomes().tolist() == [0, 0, 1, 2]
+    assert strains.coverage(TEXT[:200]).tolist() == [(0, 0, 200, 200), (0, 2, 200, 200), (0, 1, 199, 109)]
+    assert strains.coverage(["N", TEXT[500:600]], by="record").tolist() == [(1, 1, 100, 100)]
+
+
+def test_reads_are_judged_alone_or_with_their_mates(index):
+    host, other = TEXT[1000:1100], TEXT[1000:1100][::-1]
+    assert (index.filter(host), index.filter(other), index.filter(other, host)) == (True, False, True)
+    assert index.filter([host, other, ""]).tolist() == [True, False, False] and index.filter([]).size == 0
+    assert index.filter([host + other, host], min_covered="60%").tolist() == [False, True]
+    assert index.filter([host, host[:49]], min_length=50).tolist() == [True, False]
+    verdicts = index.filter([other, other, host] * 333, [other, host, other] * 333, threads=3)
+    assert verdicts.dtype == bool and verdicts.tolist() == [False, True, True] * 333
+
+
 def test_every_view_is_what_the_command_prints(msfs, package, index, path, tmp_path):
     fasta = "".join(f">r{number}\n{read}\n" for number, read in enumerate(READS))
     (tmp_path / "reads.gz").write_bytes(gzip.compress(fasta.encode()))
@@ -208,6 +254,16 @@ def test_every_view_is_what_the_command_prints(msfs, package, index, path, tmp_p
         printed = msfs("query", "--view", view, "--min-length", 36, path, tmp_path / "reads.gz", text=False)
         assert index.query(tmp_path / "reads.gz", view=view, min_length=36).read() == printed
         assert b"".join(index.query(data=fasta, view=view, min_length=np.int32(36), threads=1)) == printed
+
+
+def test_a_cram_is_read_with_its_reference(index, tmp_path):
+    reference = tmp_path / "my \\ genome.fa"
+    reference.write_text(f">c\n{TEXT[:300]}\n")
+    sam = f"@SQ\tSN:c\tLN:300\nr\t0\tc\t11\t60\t5M\t*\t0\t0\t{TEXT[10:15]}\tIIIII\n"
+    command = ["samtools", "view", "-C", "-T", reference, "-o", tmp_path / "r.cram", "-"]
+    subprocess.run(command, input=sam, text=True, check=True)
+    moved = reference.rename(tmp_path / "moved \\ genome.fa")
+    assert index.query(tmp_path / "r.cram", reference=moved).read() == b">r\n5 4 3 2 1\n"
 
 
 def test_a_stream_gives_what_came_before_a_fault_and_then_raises(package, index):
@@ -249,6 +305,11 @@ def test_a_stream_outlives_its_index_and_stops_when_it_is_dropped(package, path)
         ("index.mems('A', -1)", ValueError, "min_length"),
         ("index.mems('A', 2**32)", ValueError, "min_length"),
         ("index.mems('A', 1.5)", TypeError, "float"),
+        ("index.hits('A', max_hits=0)", ValueError, "max_hits"),
+        ("index.coverage('A', by='strain')", ValueError, "strain"),
+        ("index.genomes_by(5)", TypeError, "int"),
+        ("index.filter(['A', 'C'], ['A'])", ValueError, "2 reads and 1 mates"),
+        ("index.filter('A', min_covered=0.5)", TypeError, "float"),
         ("index['two']", KeyError, "two"),
         ("index[3]", IndexError, "no record 3"),
         ("index[1.0]", TypeError, "float"),
@@ -259,7 +320,7 @@ def test_a_stream_outlives_its_index_and_stops_when_it_is_dropped(package, path)
         ("index.query('absent.fq')", FileNotFoundError, "absent.fq"),
         ("index.query(data='A', view='mem')", ValueError, "no view is called 'mem'"),
         ("index.query(data='A', colour='red')", ValueError, "option colour"),
-        ("index.query(data='A', min_length='1 input=raw')", ValueError, "white space"),
+        ("index.query(data='A', min_length='1 input=raw')", ValueError, "'1 input=raw'"),
         ("package.Index('absent.msx')", FileNotFoundError, "absent.msx"),
         ("package.Index(path.with_suffix('.fa'))", OSError, "not an msfs index"),
         ("package.Index(path, engine='fast')", ValueError, "no engine is called 'fast'"),

@@ -1,8 +1,9 @@
 /*
  * msfs._native: libmsfs's calls for the Python package beside this file, made without the interpreter's lock.
  *
- * Indexes and controls are capsules. A call holds references to its arguments, so none can be freed under it. Nothing
- * here calls Python from the library's threads: a control stores what they report, and Python comes to fetch it.
+ * Indexes, genomes and controls are capsules. A call holds references to its arguments, so none can be freed under it.
+ * Nothing here calls Python from the library's threads: a control stores what they report, and Python comes to fetch
+ * it.
  */
 #define PY_SSIZE_T_CLEAN
 #include <Python.h>
@@ -16,6 +17,7 @@
 
 #define INDEX_CAPSULE "msfs.index"
 #define CONTROL_CAPSULE "msfs.control"
+#define GENOMES_CAPSULE "msfs.genomes"
 
 enum {
     MOST_IDLE_SEARCHERS = 64,
@@ -203,7 +205,7 @@ static PyObject *build(PyObject *Py_UNUSED(module), PyObject *arguments) {
     const char *output, *options;
     PyObject *tuple;
     msfs_control *control;
-    if (!PyArg_ParseTuple(arguments, "yO!sO&", &output, &PyTuple_Type, &tuple, &options, as_control, &control)) {
+    if (!PyArg_ParseTuple(arguments, "yO!yO&", &output, &PyTuple_Type, &tuple, &options, as_control, &control)) {
         return NULL;
     }
     struct python_strings inputs;
@@ -247,7 +249,7 @@ static int as_index(PyObject *object, struct python_index **out) {
 static PyObject *open_index(PyObject *Py_UNUSED(module), PyObject *arguments) {
     const char *path, *options;
     msfs_control *control;
-    if (!PyArg_ParseTuple(arguments, "ysO&", &path, &options, as_control, &control)) {
+    if (!PyArg_ParseTuple(arguments, "yyO&", &path, &options, as_control, &control)) {
         return NULL;
     }
     struct python_index *index = calloc(1, sizeof *index);
@@ -323,6 +325,62 @@ static PyObject *extract(PyObject *Py_UNUSED(module), PyObject *arguments) {
         return raise_error(&error);
     }
     return bytes;
+}
+
+/* Genomes. Their capsule's context is a reference to their index's. */
+
+static void destroy_genomes(PyObject *capsule) {
+    msfs_genomes_free(PyCapsule_GetPointer(capsule, GENOMES_CAPSULE));
+    Py_XDECREF(PyCapsule_GetContext(capsule));
+}
+
+/* For "O&". */
+static int as_genomes(PyObject *object, msfs_genomes **out) {
+    *out = PyCapsule_GetPointer(object, GENOMES_CAPSULE);
+    return *out != NULL;
+}
+
+static PyObject *new_genomes(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    struct python_index *index;
+    const char *by;
+    if (!PyArg_ParseTuple(arguments, "O&z", as_index, &index, &by)) {
+        return NULL;
+    }
+    msfs_error error;
+    PyThreadState *state = PyEval_SaveThread();
+    msfs_genomes *genomes = msfs_genomes_new(index->index, by, &error);
+    PyEval_RestoreThread(state);
+    if (!genomes) {
+        return raise_error(&error);
+    }
+    PyObject *capsule = PyCapsule_New(genomes, GENOMES_CAPSULE, destroy_genomes);
+    if (capsule) {
+        PyCapsule_SetContext(capsule, Py_NewRef(PyTuple_GET_ITEM(arguments, 0)));
+    } else {
+        msfs_genomes_free(genomes);
+    }
+    return capsule;
+}
+
+static PyObject *list_genomes(PyObject *Py_UNUSED(module), PyObject *capsule) {
+    msfs_genomes *genomes;
+    PyObject *rows = as_genomes(capsule, &genomes) ? PyList_New(0) : NULL;
+    for (uint64_t i = 0; rows && i < msfs_genome_count(genomes); i++) {
+        if (!append_new(rows, Py_BuildValue("(NKK)", text_of(msfs_genome_name(genomes, i)),
+                                            (unsigned long long)msfs_genome_records(genomes, i),
+                                            (unsigned long long)msfs_genome_length(genomes, i)))) {
+            Py_CLEAR(rows);
+        }
+    }
+    return rows;
+}
+
+static PyObject *record_genome(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    msfs_genomes *genomes;
+    unsigned long long number;
+    return PyArg_ParseTuple(arguments, "O&K", as_genomes, &genomes, &number)
+               ? PyLong_FromUnsignedLongLong(msfs_record_genome(genomes, number))
+               : NULL;
 }
 
 /* Searching patterns in memory. Each call takes an index, a tuple of patterns, a control, and an allocator. */
@@ -431,7 +489,17 @@ static size_t row_size(size_t numbers, bool strand) {
     return numbers * sizeof(uint64_t) + (strand ? sizeof(uint32_t) : 0);
 }
 
-static PyObject *mems(PyObject *Py_UNUSED(module), PyObject *arguments) {
+static PyObject *end_with_places(struct python_search *search, int code, const msfs_mem *found, size_t count) {
+    bool done = succeeded(search, code) && allocate_rows(search, count, row_size(5, true));
+    uint8_t *out = search->rows.buf;
+    for (size_t i = 0; done && i < count; i++) {
+        const msfs_mem *mem = &found[i];
+        out = PUT_ROW(out, mem->strand, mem->pattern, mem->start, mem->length, mem->record, mem->offset);
+    }
+    return end_search(search, done);
+}
+
+static PyObject *find_places(PyObject *arguments, __typeof__(msfs_mems) *find) {
     struct python_search search = {0};
     const struct python_strings *patterns = &search.patterns;
     unsigned min_length;
@@ -441,16 +509,82 @@ static PyObject *mems(PyObject *Py_UNUSED(module), PyObject *arguments) {
     const msfs_mem *found;
     size_t count;
     PyThreadState *state = PyEval_SaveThread();
-    int code = msfs_mems(search.searcher, patterns->items, patterns->lengths, patterns->count, min_length, &found,
-                         &count, &search.error);
+    int code = find(search.searcher, patterns->items, patterns->lengths, patterns->count, min_length, &found, &count,
+                    &search.error);
     PyEval_RestoreThread(state);
-    bool done = succeeded(&search, code) && allocate_rows(&search, count, row_size(5, true));
+    return end_with_places(&search, code, found, count);
+}
+
+static PyObject *mems(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    return find_places(arguments, msfs_mems);
+}
+
+static PyObject *matches(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    return find_places(arguments, msfs_matches);
+}
+
+/* Gives the hits if any are asked for, and otherwise the counts. */
+static PyObject *occurrences(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    struct python_search search = {0};
+    const struct python_strings *patterns = &search.patterns;
+    unsigned min_length;
+    unsigned long long max_count, max_hits;
+    if (!PyArg_ParseTuple(arguments, "O&IKK", begin_search, &search, &min_length, &max_count, &max_hits)) {
+        return end_search(&search, false);
+    }
+    const msfs_counted_mem *found;
+    const msfs_mem *hits;
+    size_t count, hit_count;
+    PyThreadState *state = PyEval_SaveThread();
+    int code = msfs_occurrences(search.searcher, patterns->items, patterns->lengths, patterns->count, min_length,
+                                max_count, max_hits, &found, &count, &hits, &hit_count, &search.error);
+    PyEval_RestoreThread(state);
+    if (max_hits > 0) {
+        return end_with_places(&search, code, hits, hit_count);
+    }
+    bool done = succeeded(&search, code) && allocate_rows(&search, count, row_size(4, false));
     uint8_t *out = search.rows.buf;
     for (size_t i = 0; done && i < count; i++) {
-        const msfs_mem *mem = &found[i];
-        out = PUT_ROW(out, mem->strand, mem->pattern, mem->start, mem->length, mem->record, mem->offset);
+        out = PUT_ROW(out, 0, found[i].pattern, found[i].start, found[i].length, found[i].count);
     }
     return end_search(&search, done);
+}
+
+static PyObject *coverage(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    struct python_search search = {0};
+    const struct python_strings *patterns = &search.patterns;
+    msfs_genomes *genomes;
+    unsigned min_length;
+    if (!PyArg_ParseTuple(arguments, "O&O&I", begin_search, &search, as_genomes, &genomes, &min_length)) {
+        return end_search(&search, false);
+    }
+    const msfs_genome_coverage *found;
+    size_t count;
+    PyThreadState *state = PyEval_SaveThread();
+    int code = msfs_coverage(search.searcher, genomes, patterns->items, patterns->lengths, patterns->count, min_length,
+                             &found, &count, &search.error);
+    PyEval_RestoreThread(state);
+    bool done = succeeded(&search, code) && allocate_rows(&search, count, row_size(4, false));
+    uint8_t *out = search.rows.buf;
+    for (size_t i = 0; done && i < count; i++) {
+        out = PUT_ROW(out, 0, found[i].pattern, found[i].genome, found[i].covered, found[i].longest);
+    }
+    return end_search(&search, done);
+}
+
+static PyObject *filter(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    struct python_search search = {0};
+    const struct python_strings *patterns = &search.patterns;
+    const char *options;
+    if (!PyArg_ParseTuple(arguments, "O&y", begin_search, &search, &options) ||
+        !allocate_rows(&search, patterns->count, sizeof(uint8_t))) {
+        return end_search(&search, false);
+    }
+    PyThreadState *state = PyEval_SaveThread();
+    int code = msfs_filter(search.searcher, patterns->items, patterns->lengths, patterns->count, options,
+                           search.rows.buf, &search.error);
+    PyEval_RestoreThread(state);
+    return end_search(&search, succeeded(&search, code));
 }
 
 /* Views. */
@@ -485,7 +619,7 @@ static PyObject *query(PyObject *Py_UNUSED(module), PyObject *arguments) {
     PyObject *source;
     int descriptor;
     msfs_control *control;
-    if (!PyArg_ParseTuple(arguments, "O&sOsiO&", as_index, &index, &view, &source, &options, &descriptor, as_control,
+    if (!PyArg_ParseTuple(arguments, "O&sOyiO&", as_index, &index, &view, &source, &options, &descriptor, as_control,
                           &control)) {
         return NULL;
     }
@@ -518,8 +652,15 @@ static PyMethodDef functions[] = {
     {"record", record, METH_VARARGS, NULL},
     {"find_record", find_record, METH_VARARGS, NULL},
     {"extract", extract, METH_VARARGS, NULL},
+    {"new_genomes", new_genomes, METH_VARARGS, NULL},
+    {"list_genomes", list_genomes, METH_O, NULL},
+    {"record_genome", record_genome, METH_VARARGS, NULL},
     {"matching_statistics", matching_statistics, METH_VARARGS, NULL},
     {"mems", mems, METH_VARARGS, NULL},
+    {"matches", matches, METH_VARARGS, NULL},
+    {"occurrences", occurrences, METH_VARARGS, NULL},
+    {"coverage", coverage, METH_VARARGS, NULL},
+    {"filter", filter, METH_VARARGS, NULL},
     {"view_names", view_names, METH_NOARGS, NULL},
     {"query", query, METH_VARARGS, NULL},
     {NULL, NULL, 0, NULL},

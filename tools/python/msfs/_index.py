@@ -10,15 +10,15 @@ import operator
 import os
 import uuid
 import weakref
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
 from . import _native
-from ._options import Option, Path, encode_path, encode_paths, positive, words
-from ._patterns import Pattern, Patterns, Table, batch_of, is_pattern, joined, search
+from ._options import Option, Path, encode_path, encode_paths, positive, positive_or_zero, words
+from ._patterns import QUICK_LETTERS_FOR_OCCURRENCES, Pattern, Patterns, Table, batch_of, is_pattern, joined, search
 from ._stream import BUFFER_SIZE, ViewStream
 from ._task import Progress, run
 
@@ -30,22 +30,38 @@ def _row(*numbers: str, strand: bool = False) -> np.dtype[np.void]:
 
 LENGTH = np.dtype(np.uint32)
 MEM = _row("pattern", "start", "length", "record", "offset", strand=True)
+COUNT = _row("pattern", "start", "length", "count")
+COVERAGE = _row("pattern", "genome", "covered", "longest")
+VERDICT = np.dtype(np.bool_)
+GENOME = np.dtype([("name", "O"), ("records", "i8"), ("length", "i8")])
 RECORD = np.dtype([("name", "O"), ("length", "i8"), ("description", "O")])
+NO_LIMIT = 2**63 - 1
+
+
+def _constant(rows: list[Any], dtype: np.dtype[np.void]) -> Table:
+    table = np.array(rows, dtype)
+    table.flags.writeable = False
+    return table
 
 
 class _Loaded:
     """An index in memory. It is freed when no Index and no running call refers to it."""
 
-    def __init__(self, path: bytes, options: str) -> None:
+    def __init__(self, path: bytes, options: bytes) -> None:
         self.handle = run(lambda control: _native.open_index(path, options, control))
         self.description = _native.describe(self.handle)
         self.info = json.loads(self.description)
+        self._genomes: dict[str | None, tuple[_native.Genomes, Table]] = {}
 
     @functools.cached_property
     def records(self) -> Table:
-        records = np.array([_native.record(self.handle, number) for number in range(self.info["records"])], RECORD)
-        records.flags.writeable = False
-        return records
+        return _constant([_native.record(self.handle, number) for number in range(self.info["records"])], RECORD)
+
+    def genomes(self, by: str | None) -> tuple[_native.Genomes, Table]:
+        if by not in self._genomes:
+            genomes = _native.new_genomes(self.handle, by)
+            self._genomes[by] = genomes, _constant(_native.list_genomes(genomes), GENOME)
+        return self._genomes[by]
 
 
 # By a key that an Index shares with its pickles. A forked worker finds its parent's here.
@@ -130,6 +146,20 @@ class Index:
         """A row for each record: name, length, description. A `record` in a result is a row's number."""
         return self._get().records
 
+    @property
+    def genomes(self) -> Table:
+        """A row for each genome: name, records, length. A `genome` in a result is a row's number."""
+        return self.genomes_by(None)
+
+    def genomes_by(self, by: str | None) -> Table:
+        """The same, where a genome is a "file", a "directory", a "pansn" haplotype or a "record"."""
+        return self._get().genomes(by)[1]
+
+    def record_genomes(self, by: str | None = None) -> NDArray[np.int64]:
+        """For each record, its genome's number."""
+        genomes, _ = self._get().genomes(by)
+        return np.array([_native.record_genome(genomes, record) for record in range(len(self))], np.int64)
+
     def __len__(self) -> int:
         return int(self._get().info["records"])
 
@@ -175,6 +205,87 @@ class Index:
         handle = self._get().handle
         return joined(search(lambda part: _native.mems(part, least), handle, batch_of(patterns), MEM, threads))
 
+    def _occurrences(
+        self, call: Callable[[_native.Search], Table], patterns: Patterns, dtype: np.dtype[np.void], threads: int
+    ) -> Table:
+        handle = self._get().handle
+        return joined(search(call, handle, batch_of(patterns), dtype, threads, QUICK_LETTERS_FOR_OCCURRENCES))
+
+    def counts(
+        self, patterns: Patterns, min_length: int | None = None, *, max_count: int | None = None, threads: int = 1
+    ) -> Table:
+        """A row for each MEM, with how often it occurs, counted up to `max_count`: pattern, start, length, count."""
+        least, most = positive_or_zero("min_length", min_length), positive_or_zero("max_count", max_count, NO_LIMIT)
+        return self._occurrences(lambda part: _native.occurrences(part, least, most, 0), patterns, COUNT, threads)
+
+    def hits(
+        self, patterns: Patterns, min_length: int | None = None, *, max_hits: int | None = None, threads: int = 1
+    ) -> Table:
+        """As `mems`, with a row for each occurrence of each MEM, or for up to `max_hits` of each."""
+        least = positive_or_zero("min_length", min_length)
+        most = positive_or_zero("max_hits", max_hits, NO_LIMIT) or NO_LIMIT
+        return self._occurrences(lambda part: _native.occurrences(part, least, most, most), patterns, MEM, threads)
+
+    def matches(self, patterns: Patterns, min_length: int | None = None, *, threads: int = 1) -> Table:
+        """As `mems`, with a row for every match that cannot be extended at its place in the text."""
+        least = positive_or_zero("min_length", min_length)
+        return self._occurrences(lambda part: _native.matches(part, least), patterns, MEM, threads)
+
+    def coverage(
+        self, patterns: Patterns, min_length: int | None = None, *, by: str | None = None, threads: int = 1
+    ) -> Table:
+        """A row for each pattern and genome that share a match, best first: pattern, genome, covered, longest."""
+        least = positive_or_zero("min_length", min_length)
+        genomes, _ = self._get().genomes(by)
+        return self._occurrences(lambda part: _native.coverage(part, genomes, least), patterns, COVERAGE, threads)
+
+    @overload
+    def filter(  # type: ignore[misc]
+        self,
+        reads: Pattern,
+        mates: Pattern | None = None,
+        *,
+        min_length: int | None = None,
+        min_covered: int | str | None = None,
+        threads: int = 1,
+    ) -> bool:
+        ...
+
+    @overload
+    def filter(
+        self,
+        reads: Iterable[Pattern],
+        mates: Iterable[Pattern] | None = None,
+        *,
+        min_length: int | None = None,
+        min_covered: int | str | None = None,
+        threads: int = 1,
+    ) -> NDArray[np.bool_]:
+        ...
+
+    def filter(
+        self,
+        reads: Patterns,
+        mates: Patterns | None = None,
+        *,
+        min_length: int | None = None,
+        min_covered: int | str | None = None,
+        threads: int = 1,
+    ) -> bool | NDArray[np.bool_]:
+        """Whether each read, or each read with its mate, matches the index, as `msfs filter` judges it."""
+        batch, group = batch_of(reads), 1
+        if mates is not None:
+            others, group = batch_of(mates), 2
+            if len(others) != len(batch):
+                raise ValueError(f"there are {len(batch)} reads and {len(others)} mates")
+            batch = tuple(itertools.chain.from_iterable(zip(batch, others)))
+        options = words(min_length=min_length, min_covered=min_covered, pairs="interleaved" if group == 2 else None)
+        handle = self._get().handle
+        parts = search(lambda part: _native.filter(part, options), handle, batch, VERDICT, threads, group=group)
+        if is_pattern(reads):
+            return bool(parts[0][1][0])
+        return np.concatenate([verdicts[::group] for _, verdicts in parts])
+
     def query(
         self,
         files: Path | Iterable[Path] | None = None,
@@ -185,7 +296,8 @@ class Index:
         progress: Progress | None = None,
         **options: Option,
     ) -> io.BufferedReader:
-        """What `msfs query` prints for files, or for `data`, a file's content. `options` are the view's.
+        """What `msfs query` prints for files, or for `data`, a file's content. `options` are the view's, or a
+        CRAM's `reference`.
 
         The search goes on as the stream is read, and closing the stream stops it. If a file turns out to be malformed,
         the read that comes to that place raises the error.

@@ -2,11 +2,12 @@
 
 import operator
 import os
+import re
 from collections.abc import Iterable
 from typing import Union
 
 Path = Union[str, bytes, "os.PathLike[str]", "os.PathLike[bytes]"]
-Option = Union[str, int, None]
+Option = Union[Path, int, None]
 
 
 def encode_path(path: Path) -> bytes:
@@ -31,16 +32,21 @@ def positive(name: str, value: int, most: int = 2**32 - 1) -> int:
     return number
 
 
-def words(**options: Option) -> str:
+def positive_or_zero(name: str, value: int | None, most: int = 2**32 - 1) -> int:
+    """To the library, 0 means the default, or no limit."""
+    return 0 if value is None else positive(name, value, most)
+
+
+def words(**options: Option) -> bytes:
     """The library's text for keyword arguments. True is a bare word, and False and None are left out."""
     text = []
     for keyword, value in options.items():
         if value is None or value is False:
             continue
-        word = keyword.replace("_", "-")
-        if value is not True:
-            word += f"={value if isinstance(value, str) else operator.index(value)}"
-        if len(word.split()) != 1:
-            raise ValueError(f"{keyword} cannot hold white space")
-        text.append(word)
-    return " ".join(text)
+        word = keyword.replace("_", "-").encode()
+        if isinstance(value, (str, bytes, os.PathLike)):
+            word += b"=" + os.fsencode(value)
+        elif value is not True:
+            word += b"=%d" % operator.index(value)
+        text.append(re.sub(rb"[\s\\]", rb"\\\g<0>", word))
+    return b" ".join(text)

@@ -22,6 +22,8 @@ Result = TypeVar("Result")
 
 # Below this, starting a thread would show in the time, and Ctrl-C can wait.
 QUICK_LETTERS = 1 << 16
+# A letter in a satellite may have a million occurrences.
+QUICK_LETTERS_FOR_OCCURRENCES = 1 << 10
 PARTS_PER_THREAD = 4
 
 
@@ -48,11 +50,11 @@ def batch_of(patterns: Any) -> Batch:
     return batch if set(map(type, batch)) <= {str, bytes} else tuple(map(_frozen, batch))
 
 
-def _starts_of_parts(batch: Batch, parts: int) -> list[int]:
+def _starts_of_parts(batch: Batch, parts: int, group: int) -> list[int]:
     """Where to cut the batch into parts of about equal length."""
     ends = np.cumsum([len(pattern) for pattern in batch])
     cuts = np.searchsorted(ends, np.linspace(0, ends[-1], parts, endpoint=False))
-    return sorted(set(cuts.tolist()))
+    return sorted(set((cuts // group * group).tolist()))
 
 
 def search(
@@ -62,8 +64,9 @@ def search(
     dtype: np.dtype[Any],
     threads: int,
     quick_letters: int = QUICK_LETTERS,
+    group: int = 1,
 ) -> list[tuple[int, Result]]:
-    """For each part of the batch, the number of its first pattern and its result."""
+    """For each part of the batch, the number of its first pattern and its result. A part holds whole groups."""
     positive("threads", threads, 1024)
     allocate = functools.partial(np.empty, dtype=dtype)
     if sum(map(len, batch)) <= quick_letters:
@@ -72,7 +75,7 @@ def search(
     def search_part(part: Batch, control: _native.Control) -> Result:
         return call((handle, part, control, allocate))
 
-    starts = _starts_of_parts(batch, PARTS_PER_THREAD * threads) if threads > 1 else [0]
+    starts = _starts_of_parts(batch, PARTS_PER_THREAD * threads, group) if threads > 1 else [0]
     calls = [functools.partial(search_part, batch[start:end]) for start, end in zip(starts, starts[1:] + [len(batch)])]
     return list(zip(starts, Task(calls, threads).results()))
 
