@@ -53,11 +53,6 @@ says it in full, and what to do if a machine refuses to mount.
 	its own. By default there is one for each host and _SOURCE_, under
 	_$XDG_STATE_HOME/msfs_, or else _~/.local/state/msfs_.
 
-*reference=*_FILE_
-	The FASTA file that CRAM queries were compressed against. Without it, a
-	CRAM must hold its reference or name a local file in its header. That name
-	is ignored with *allow_other*.
-
 *max_query=*_SIZE_
 	The largest query, both as written and once decompressed. The default is
 	64G.
@@ -65,6 +60,12 @@ says it in full, and what to do if a machine refuses to mount.
 *allow_other*
 	Let other users use the mount, each with queries of their own. Unless you
 	are root, _/etc/fuse.conf_ must have the line "user_allow_other".
+
+*auto_unmount*
+	Unmount if the daemon is killed, as by a scheduler or for lack of memory.
+	Without this, the mountpoint gives "Transport endpoint is not connected"
+	until the next *msfs mount* or *msfs unmount*. A small second process does
+	the unmounting, so it cannot help if both are killed at once.
 
 The usual options of *mount*(8) and *fstab*(5), such as "defaults", "nofail"
 and "relatime", are accepted. With "ro", no query can be written. A mount is

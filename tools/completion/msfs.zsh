@@ -78,7 +78,8 @@ filter)
     )
     ;;
 mount)
-    local mount_options=(allow_other 'state:directory:_files -/' cache:size spill:size max_query:size threads:number
+    local mount_options=(
+        allow_other auto_unmount 'state:directory:_files -/' cache:size spill:size max_query:size threads:number
         reference:file:_files)
     specs+=(
         '(-f --foreground)'{-f,--foreground}'[stay in the foreground]'

@@ -114,7 +114,8 @@ const struct command mount_command = {
                    "  max_query=SIZE  the largest query, also once decompressed (64G)\n"
                    "  threads=N       threads for all searches together (the usable cores)\n"
                    "  reference=FILE  the FASTA file that CRAM queries were compressed against\n"
-                   "  allow_other     let other users in, each with queries of their own\n",
+                   "  allow_other     let other users in, each with queries of their own\n"
+                   "  auto_unmount    clear the mount away if the daemon is killed\n",
     .examples = "  msfs mount indexes /mnt/ms\n"
                 "  echo ACGT > /mnt/ms/chr1/query; cat /mnt/ms/chr1/result\n"
                 "  msfs mount -o cache=2G,threads=8 chr1.msx ~/ms\n",
