@@ -1,7 +1,8 @@
 #!/usr/bin/env python3
-"""Measure a mount: the cost of a tiny query, many clients at once, a read set, and the memory for a 1 GB query."""
+"""Measure a mount: a tiny query, many clients, a read set, many searches at once, and the memory for a 1 GB query."""
 
 import filecmp
+import gzip
 import os
 import random
 import subprocess
@@ -19,6 +20,7 @@ MB = 10**6
 CACHE = 256 << 20
 CLIENTS = 64
 ROUNDS = 10
+CROWD = 24
 
 # Each line of its input is a pattern and the answer that `msfs query` gives. It prints how many answers differ.
 CLIENT = """
@@ -43,16 +45,20 @@ class Mount:
         lines = Path(f"/proc/{self.pid}/status").read_text().splitlines()
         return next(int(line.split()[1]) * 1024 for line in lines if line.startswith(field + ":"))
 
+    def threads(self) -> int:
+        return len(os.listdir(f"/proc/{self.pid}/task"))
+
     def descriptors(self) -> int:
         return len(os.listdir(f"/proc/{self.pid}/fd"))
 
 
 @contextmanager
-def mounted(bench: Bench, index: Path) -> Iterator[Mount]:
+def mounted(bench: Bench, index: Path, *options: str) -> Iterator[Mount]:
     with tempfile.TemporaryDirectory(dir=bench.data) as folder:
         point = Path(folder, "mnt")
         point.mkdir()
-        command: Command = [bench.msfs, "mount", "-f", "-o", f"state={folder}/state", index, point]
+        settings = ",".join([f"state={folder}/state", *options])
+        command: Command = [bench.msfs, "mount", "-f", "-o", settings, index, point]
         with subprocess.Popen(command) as daemon:
             try:
                 while not point.is_mount():
@@ -125,6 +131,32 @@ def read_sets(bench: Bench, index: Path) -> None:
     print_table("A read set: cp, then cat", header, rows)
 
 
+def crowd(bench: Bench, index: Path) -> None:
+    generator = random.Random(1)
+    reads = "".join(f">{number}\n{''.join(generator.choices('ACGT', k=150))}\n" for number in range(27_000))
+    query = gzip.compress(reads.encode())
+    with mounted(bench, index, "threads=4", "cache=8M") as mount:
+        for number in range(CROWD):
+            (mount.directory / f"queries/{number}").write_bytes(query)
+        before = mount.memory("VmRSS")
+        started = time.perf_counter()
+        views = [mount.directory / f"results/{number}/ms" for number in range(CROWD)]
+        readers = [subprocess.Popen(["cat", view], stdout=subprocess.DEVNULL) for view in views]
+        threads, slowest = 0, 0.0
+        while any(reader.poll() is None for reader in readers):
+            threads = max(threads, mount.threads())
+            asked = time.perf_counter()
+            (mount.directory / "query").write_text("ACGTTGCAAGGC")
+            (mount.directory / "result").read_text()
+            slowest = max(slowest, time.perf_counter() - asked)
+            time.sleep(0.02)
+        if any(reader.returncode for reader in readers):
+            sys.exit("a reader failed")
+        row = [time.perf_counter() - started, threads, (mount.memory("VmHWM") - before) / MB, slowest * 1000]
+    title = f"{CROWD} gzip queries of {len(query) / MB:.1f} MB at once, with threads=4,cache=8M"
+    print_table(title, ["seconds", "most threads", "peak MB beyond the index", "slowest one-line query, ms"], [row])
+
+
 def huge_query(bench: Bench, index: Path) -> None:
     rows = []
     for kind, reads, repeat in (
@@ -143,7 +175,7 @@ def huge_query(bench: Bench, index: Path) -> None:
 
 
 def main() -> None:
-    parts = {"tiny": tiny_queries, "clients": many_clients, "reads": read_sets, "huge": huge_query}
+    parts = {"tiny": tiny_queries, "clients": many_clients, "reads": read_sets, "crowd": crowd, "huge": huge_query}
     parser = Bench.parser(__doc__)
     parser.add_argument("--only", action="append", choices=parts, help="run just this part; may be repeated")
     options = parser.parse_args()
