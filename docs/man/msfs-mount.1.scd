@@ -53,6 +53,11 @@ says it in full, and what to do if a machine refuses to mount.
 	its own. By default there is one for each host and _SOURCE_, under
 	_$XDG_STATE_HOME/msfs_, or else _~/.local/state/msfs_.
 
+*reference=*_FILE_
+	The FASTA file that CRAM queries were compressed against. Without it, a
+	CRAM must hold its reference or name a local file in its header. That name
+	is ignored with *allow_other*.
+
 *max_query=*_SIZE_
 	The largest query, both as written and once decompressed. The default is
 	64G.

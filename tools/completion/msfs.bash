@@ -30,7 +30,9 @@ _msfs_value() {
             hits/matches.paf genomes/coverage.tsv genomes/best.tsv genomes/conservation.bedgraph genomes/plot.svg
             reads/matched reads/unmatched'
         ;;
-    'mount -o' | 'mount --options') _msfs_list 'allow_other auto_unmount cache= max_query= reference= spill= state= threads=' ;;
+    'mount -o' | 'mount --options')
+        _msfs_list 'allow_other auto_unmount cache= max_query= reference= spill= state= threads='
+        ;;
     *' -t' | *' --threads' | *' --memory' | *' --min-length' | *' --handover' | *' --max-hits' | *' --max-count') ;;
     *' --min-covered') ;;
     *) return 1 ;;

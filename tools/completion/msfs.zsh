@@ -80,7 +80,8 @@ filter)
 mount)
     local mount_options=(
         allow_other auto_unmount 'state:directory:_files -/' cache:size spill:size max_query:size threads:number
-        reference:file:_files)
+        reference:file:_files
+    )
     specs+=(
         '(-f --foreground)'{-f,--foreground}'[stay in the foreground]'
         '*'{-o+,--options=}'[mount options]:option:{_values -s , option $mount_options}'
