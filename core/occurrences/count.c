@@ -26,15 +26,6 @@ static inline bool add(const struct phi *phi, struct mem string, uint64_t prefix
     return true;
 }
 
-static void prefetch_bucket(const struct phi_walk *walk) {
-    packed_prefetch(&walk->table->buckets, walk->prefix >> walk->table->bucket_bits);
-}
-
-static void prefetch_links(const struct phi_walk *walk) {
-    const struct phi_table *table = walk->table;
-    __builtin_prefetch(table->links + packed_get(&table->buckets, walk->prefix >> table->bucket_bits) * table->stride);
-}
-
 bool phi_count(const struct phi *phi, const struct mem *strings, size_t count, const struct count_limits *limits,
                struct occurrences *found, struct error *error) {
     struct phi_walk walks[PHI_SIDES * COUNT_LANES];
@@ -50,7 +41,7 @@ bool phi_count(const struct phi *phi, const struct mem *strings, size_t count, c
         }
         for (int side = 0; side < PHI_SIDES; side++) {
             walks[active] = (struct phi_walk){&phi->tables[side], prefix, length, i};
-            prefetch_bucket(&walks[active++]);
+            phi_prefetch_bucket(walks[active++].table, prefix);
         }
     }
     for (uint64_t steps = 1; active; steps++) {
@@ -61,7 +52,7 @@ bool phi_count(const struct phi *phi, const struct mem *strings, size_t count, c
             return false;
         }
         for (size_t i = 0; i < active; i++) {
-            prefetch_links(&walks[i]);
+            phi_prefetch_links(walks[i].table, walks[i].prefix);
         }
         size_t kept = 0;
         for (size_t i = 0; i < active; i++) {
@@ -69,7 +60,7 @@ bool phi_count(const struct phi *phi, const struct mem *strings, size_t count, c
             struct phi_link link = phi_link_get(walk.table, phi_find(walk.table, walk.prefix));
             if (phi_link_reaches(link, walk.prefix, walk.length) && found[walk.string].count < limits->count) {
                 walk.prefix = phi_link_follow(link, walk.prefix);
-                prefetch_bucket(&walk);
+                phi_prefetch_bucket(walk.table, walk.prefix);
                 walks[kept++] = walk;
                 if (!add(phi, strings[walk.string], walk.prefix, limits, &found[walk.string], error)) {
                     return false;

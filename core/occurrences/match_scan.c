@@ -99,7 +99,7 @@ static inline bool take_neighbour(struct match_scan *scan, unsigned side, struct
     if (phi_link_reaches(link, prefix, min_length)) {
         uint64_t parting = link.from - outer.diagonal;
         match->diagonal = link.to - parting;
-        packed_prefetch(&table->buckets, phi_link_follow(link, prefix) >> table->bucket_bits);
+        phi_prefetch_bucket(table, phi_link_follow(link, prefix));
         match->end = parting == outer.end ? extend(scan, match->diagonal, parting) : min_u64(parting, outer.end);
         return true;
     }

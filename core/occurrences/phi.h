@@ -73,6 +73,18 @@ ALWAYS_INLINE uint64_t phi_find(const struct phi_table *table, uint64_t prefix) 
     return first + (phi_link_from(table, first) < prefix);
 }
 
+/* The two cache misses of phi_find, in turn. Unless these are inlined, gcc takes them for doing nothing. */
+
+ALWAYS_INLINE void phi_prefetch_bucket(const struct phi_table *table, uint64_t prefix) {
+    packed_prefetch(&table->buckets, prefix >> table->bucket_bits);
+}
+
+ALWAYS_INLINE void phi_prefetch_links(const struct phi_table *table, uint64_t prefix) {
+    uint64_t bucket = prefix >> table->bucket_bits;
+    __builtin_prefetch(table->links + packed_get(&table->buckets, bucket) * table->stride);
+    __builtin_prefetch(table->links + (packed_get(&table->buckets, bucket + 1) + 1) * table->stride);
+}
+
 /** Given the first link from `prefix` on: whether the prefix and its neighbour have `length` >= L in common. */
 static inline bool phi_link_reaches(struct phi_link link, uint64_t prefix, uint64_t length) {
     return link.common >= link.from - prefix + length;
