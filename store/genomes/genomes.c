@@ -111,6 +111,7 @@ struct genomes *genomes_new(const struct index *index, enum genomes_by by, struc
     grouping.slots = large_alloc(grouping.mask + 1, sizeof *grouping.slots, error);
     grouping.genomes->of_record = large_alloc(info->records, sizeof *grouping.genomes->of_record, error);
     bool done = grouping.slots && grouping.genomes->of_record &&
+                array_reserve(grouping.genomes->items, grouping.capacity, 1, error) &&
                 (by_path ? group_inputs(&grouping, info, by == BY_DIRECTORY, error)
                          : group_records(&grouping, by == BY_PANSN, error));
     free(grouping.slots);

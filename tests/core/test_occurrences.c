@@ -86,7 +86,7 @@ static int compare_mems(const void *a, const void *b) {
 
 static void assert_same_mems(struct mem *found, size_t count, struct mem_array *expected) {
     assert_int_equal(count, expected->count);
-    if (count) {
+    if (found && expected->items) {
         qsort(found, count, sizeof *found, compare_mems);
         qsort(expected->items, count, sizeof *found, compare_mems);
         assert_memory_equal(found, expected->items, count * sizeof *found);

@@ -24,7 +24,7 @@ def fields(output):
     return [line.split() for line in output.splitlines()]
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/cookbook.md", "docs/views.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/cookbook.md", "docs/cookbook-genomes.md", "docs/views.md"])
 def test_the_commands_print_what_the_page_says(msfs, tmp_path, page):
     pairs = list(examples(ROOT / page))
     assert pairs
