@@ -19,6 +19,14 @@ enum {
     SEED_MARGIN_BITS = 16,
     /* In a larger text, longer seeds would be too rare in noisy reads. More chance seeds cost only time. */
     MAX_SEED_BITS = 44,
+    /* Long seeds have so many bits more, but only where the index outgrows the caches and searching is slow. */
+    LONG_SEED_BITS = 16,
+    CACHED_TEXT_BITS = 24,
+    /* Reads of up to ACCURATE_READ come from accurate instruments, and five long seeds fit in ACCURATE_FRAGMENT. */
+    ACCURATE_READ = 200,
+    ACCURATE_FRAGMENT = 150,
+    /* Even with 15% errors, a read this long holds about ten long seeds. */
+    LONG_READ = 5000,
     /* What a mismatch, or a letter of a gap, costs. DNA breaks even at 78% identity. */
     EDIT_BITS = 7,
     /* What a copy is worth in an exact match: so much, and a bit for every other letter of up to so many more. */
@@ -47,7 +55,13 @@ struct chance chance_in(const struct index *index) {
     unsigned letter_bits = info->alphabet == ALPHABET_PROTEIN ? 4 : 2;
     unsigned text_bits = bits_of(info->length << info->both_strands);
     uint32_t seed_length = min_u64(text_bits + SEED_MARGIN_BITS, MAX_SEED_BITS) / letter_bits;
-    return (struct chance){index, info->alphabet, letter_bits, text_bits, seed_length};
+    uint32_t longer = info->alphabet == ALPHABET_DNA && text_bits > CACHED_TEXT_BITS ? LONG_SEED_BITS / letter_bits : 0;
+    return (struct chance){index, info->alphabet, letter_bits, text_bits, {seed_length, seed_length + longer}};
+}
+
+bool evidence_has_long_seeds(const uint32_t lengths[2]) {
+    uint64_t longest = max_u64(lengths[0], lengths[1]);
+    return longest >= LONG_READ || (longest <= ACCURATE_READ && lengths[0] + lengths[1] >= ACCURATE_FRAGMENT);
 }
 
 unsigned evidence_needed(const struct chance *chance, uint64_t length) {
@@ -216,7 +230,7 @@ static int extend(const struct chance *chance, const struct flanked_match *read,
 bool evidence_around(const struct chance *chance, const uint8_t *read, size_t length, const struct mem *seed,
                      unsigned needed) {
     /* A simple repeat gives seed after seed, and none says where the read belongs. */
-    if (!evidence_in(chance, read + seed->start, seed->length, chance->seed_length * chance->letter_bits * 2 / 3)) {
+    if (!evidence_in(chance, read + seed->start, seed->length, chance->seed_lengths[0] * chance->letter_bits * 2 / 3)) {
         return false;
     }
     struct flanked_match query;

@@ -19,12 +19,15 @@ struct chance {
     unsigned letter_bits;
     /** The logarithm of the text's length, over its strands. */
     unsigned text_bits;
-    /** Shorter matches are not looked at. */
-    uint32_t seed_length;
+    /** Shorter matches are not looked at. The second is for reads that evidence_has_long_seeds. */
+    uint32_t seed_lengths[2];
 };
 
 /** The index needs INDEX_ALL. */
 struct chance chance_in(const struct index *index);
+
+/** Whether a read or a pair from the text is all but sure to hold a long exact match, which is faster to look for. */
+bool evidence_has_long_seeds(const uint32_t lengths[2]);
 
 /** The bits that make a match of a read, or a pair, of this length. */
 unsigned evidence_needed(const struct chance *chance, uint64_t length);

@@ -60,6 +60,7 @@ struct judge {
     /* The call under way. */
     const struct fragment *fragments;
     bool *matches;
+    uint32_t min_length;
     bool probing;
     struct open_fragment open[FRAGMENTS_AT_ONCE];
     size_t open_count;
@@ -111,8 +112,7 @@ struct judge *judge_new(const struct index *index, struct filter_rule rule, stru
     }
     judge->by_chance = filter_rule_is_default(rule);
     judge->chance = chance_in(index);
-    judge->rule =
-        judge->by_chance ? (struct filter_rule){.min_length = judge->chance.seed_length} : filter_rule_complete(rule);
+    judge->rule = filter_rule_complete(rule);
     judge->searcher = index_searcher_new(index, error);
     if (!judge->searcher) {
         free(judge);
@@ -180,7 +180,7 @@ static bool covers_enough(const struct judge *judge, const struct read_window *w
 
 static bool search_windows(struct judge *judge, struct error *error) {
     struct batch batch = {judge->letters.data, judge->patterns, judge->window_count};
-    struct search_options options = {judge->rule.min_length, .positions = judge->by_chance && !judge->probing};
+    struct search_options options = {judge->min_length, .positions = judge->by_chance && !judge->probing};
     if (batch.count > 0 && !index_searcher_run(judge->searcher, &batch, &options, &judge->found, error)) {
         return false;
     }
@@ -213,8 +213,9 @@ static bool add_window(struct judge *judge, struct open_fragment *open, uint32_t
 }
 
 static bool add_probe(struct judge *judge, struct open_fragment *open, struct error *error) {
-    uint64_t length = judge->by_chance ? open->needed / judge->chance.letter_bits + PROBE_SPARE
-                                       : max_u64(open->needed, judge->rule.min_length);
+    uint64_t length = judge->by_chance
+                          ? max_u64(open->needed / judge->chance.letter_bits + PROBE_SPARE, judge->min_length)
+                          : max_u64(open->needed, judge->min_length);
     return length > MAX_PROBE || 2 * length > judge->fragments[open->number].lengths[open->mate] ||
            add_window(judge, open, length, error);
 }
@@ -222,7 +223,7 @@ static bool add_probe(struct judge *judge, struct open_fragment *open, struct er
 /* A round about doubles what has been searched of the read. */
 static bool add_next_windows(struct judge *judge, struct open_fragment *open, struct error *error) {
     uint32_t length = judge->fragments[open->number].lengths[open->mate];
-    uint64_t overlap = judge->rule.min_length - 1;
+    uint64_t overlap = judge->min_length - 1;
     uint64_t until = open->next + min_u64(open->next, SEARCH_SIZE);
     do {
         uint64_t stride = open->next == 0 ? FIRST_STRIDE : open->next == FIRST_STRIDE ? SECOND_STRIDE : LATER_STRIDE;
@@ -241,7 +242,7 @@ static bool has_hope(const struct judge *judge, struct open_fragment *open) {
     const uint32_t *lengths = judge->fragments[open->number].lengths;
     for (; open->mate < 2; open->mate++, open->next = 0) {
         uint64_t left = lengths[open->mate] - open->next;
-        if (left >= judge->rule.min_length) {
+        if (left >= judge->min_length) {
             return judge->by_chance || open->needed <= left + (open->mate == 0 ? lengths[1] : 0);
         }
     }
@@ -259,12 +260,23 @@ static void close_decided(struct judge *judge) {
     judge->open_count = kept;
 }
 
-static bool judge_some(struct judge *judge, size_t count, struct error *error) {
+static uint32_t min_length_for(const struct judge *judge, const struct fragment *fragment) {
+    return judge->by_chance ? judge->chance.seed_lengths[evidence_has_long_seeds(fragment->lengths)]
+                            : judge->rule.min_length;
+}
+
+/* One search has one min_length, so this judges only the fragments that take it. */
+static bool judge_at(struct judge *judge, size_t count, uint32_t min_length, struct error *error) {
+    judge->min_length = min_length;
+    judge->open_count = 0;
     for (size_t i = 0; i < count; i++) {
-        judge->open[i] = (struct open_fragment){.number = i, .needed = needed_for(judge, &judge->fragments[i])};
-        judge->matches[i] = false;
+        const struct fragment *fragment = &judge->fragments[i];
+        if (min_length_for(judge, fragment) == min_length) {
+            judge->open[judge->open_count++] =
+                (struct open_fragment){.number = i, .needed = needed_for(judge, fragment)};
+            judge->matches[i] = false;
+        }
     }
-    judge->open_count = count;
     judge->probing = judge->probes;
     for (close_decided(judge); judge->open_count > 0; close_decided(judge)) {
         for (size_t i = 0; i < judge->open_count; i++) {
@@ -276,6 +288,15 @@ static bool judge_some(struct judge *judge, size_t count, struct error *error) {
             return false;
         }
         judge->probing = false;
+    }
+    return true;
+}
+
+static bool judge_some(struct judge *judge, size_t count, struct error *error) {
+    const uint32_t *seeds = judge->chance.seed_lengths;
+    if (!judge_at(judge, count, judge->by_chance ? seeds[0] : judge->rule.min_length, error) ||
+        (judge->by_chance && seeds[1] != seeds[0] && !judge_at(judge, count, seeds[1], error))) {
+        return false;
     }
     size_t matched = 0;
     for (size_t i = 0; i < count; i++) {

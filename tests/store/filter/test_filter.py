@@ -231,6 +231,14 @@ def test_a_verdict_depends_neither_on_other_reads_nor_on_shards(msfs, verdicts, 
     assert verdicts(reads, index=tmp_path / "shards.msx") == alone
 
 
+def test_a_large_text_gives_each_read_the_seeds_for_its_length(msfs, verdicts, tmp_path):
+    """Runs of N make the text large at no cost."""
+    msfs("build", "--both-strands", "-o", tmp_path / "large.msx", "-", input=f">a\n{HOST}{'N' * 9000000}\n")
+    lengths = [100, 149, 150, 200, 201, 4999, 5000]
+    reads = ["N".join(HOST[at : at + run] for at in range(0, 6000, run + 1))[:n] for run in (27, 28) for n in lengths]
+    assert verdicts(reads, index=tmp_path / "large.msx") == [True, True, False, False, True, True, False] + [True] * 7
+
+
 def test_proteins_are_weighed_against_chance_too(msfs, verdicts, tmp_path):
     text, other = (random_letters(seed, b"ACDEFGHIKLMNPQRSTVWY", 20000).decode() for seed in (1, 2))
     msfs("build", "-o", tmp_path / "p.msx", "-", input=f">p\n{text}{'Q' * 100}\n")
