@@ -233,8 +233,8 @@ bool evidence_around(const struct chance *chance, const uint8_t *read, size_t le
     if (!evidence_in(chance, read + seed->start, seed->length, chance->seed_lengths[0] * chance->letter_bits * 2 / 3)) {
         return false;
     }
-    struct flanked_match query;
-    struct flanked_match text;
+    struct flanked_match query = {0};
+    struct flanked_match text = {0};
     query.before = min_u64(seed->start, REACH);
     query.length = seed->length;
     query.after = min_u64(length - seed->start - seed->length, REACH);

@@ -62,7 +62,7 @@ bool output_file_is(const struct output_file *file, const struct stat *status) {
 
 bool output_files_clash(const struct output_file *a, const struct output_file *b) {
     if (a->exists && b->exists) {
-        return S_ISREG(a->status.st_mode) && same_file(&a->status, &b->status);
+        return !S_ISCHR(a->status.st_mode) && same_file(&a->status, &b->status);
     }
     return a->path[0] && strcmp(a->path, b->path) == 0;
 }
@@ -88,11 +88,15 @@ static bool open_hidden(struct output_file *file) {
 }
 
 bool output_file_open(struct output_file *file, struct error *error) {
-    if (file->descriptor >= 0) {
-        return true;
+    if (file->descriptor < 0 && file->path[0]) {
+        return open_hidden(file) || error_system(error, "%s", file->name);
     }
-    return (file->path[0] ? open_hidden(file) : (file->descriptor = open(file->name, O_WRONLY | O_CLOEXEC)) >= 0) ||
-           error_system(error, "%s", file->name);
+    if (file->descriptor < 0 && (file->descriptor = open(file->name, O_WRONLY | O_CLOEXEC)) < 0) {
+        return error_system(error, "%s", file->name);
+    }
+    /* A batch then fits, so a program that reads two pipes of mates in step is not kept waiting on the second. */
+    widen_pipe(file->descriptor);
+    return true;
 }
 
 bool output_file_write(void *file, const uint8_t *bytes, size_t size, struct error *error) {

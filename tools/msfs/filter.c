@@ -6,6 +6,7 @@
 #include "tools/msfs/progress_line.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <inttypes.h>
 #include <signal.h>
 #include <stdio.h>
@@ -27,12 +28,15 @@ enum {
     OUTPUTS = OPTION_SUMMARY + 1,
 };
 
-/* The signal handler needs both. An output that is not asked for has no name. */
+/* For the signal handler. An output that is not asked for has no name. */
 static struct output_file outputs[OUTPUTS];
+static bool on_terminal;
+
 static struct progress_line progress;
 
 static const int ENDINGS[] = {SIGHUP, SIGINT, SIGTERM, SIGXCPU, SIGPIPE};
 
+/* NOLINTBEGIN(bugprone-signal-handler): the two functions from store/ call only unlink, write and poll. */
 static void abandon_outputs(void) {
     for (int i = 0; i < OUTPUTS; i++) {
         output_file_abandon(&outputs[i]);
@@ -45,14 +49,16 @@ static void end_by_signal(int number) {
     static atomic_flag ending = ATOMIC_FLAG_INIT;
     abandon_outputs();
     if (number != SIGPIPE && !atomic_flag_test_and_set(&ending)) {
-        const char *text = isatty(STDERR_FILENO) ? message : strchr(message, 'm');
+        const char *text = on_terminal ? message : strchr(message, 'm');
         write_fully(STDERR_FILENO, text, strlen(text));
     }
     signal(number, SIG_DFL);
     raise(number);
 }
+/* NOLINTEND(bugprone-signal-handler) */
 
 static void catch_endings(void) {
+    on_terminal = isatty(STDERR_FILENO);
     /* A limit on file size is then a write error. */
     signal(SIGXFSZ, SIG_IGN);
     for (size_t i = 0; i < sizeof ENDINGS / sizeof *ENDINGS; i++) {
@@ -148,8 +154,24 @@ static bool open_outputs(const struct arguments *arguments, const struct filter_
     for (int i = 0; done && i < OUTPUTS; i++) {
         done = !outputs[i].name || output_file_open(&outputs[i], error);
     }
-    widen_pipe(outputs[OPTION_OUTPUT].descriptor);
     return done;
+}
+
+/*
+ * One program may write both pipes of mates in step. It waits until both are open, and then needs room in one while a
+ * batch is read from the other.
+ */
+static bool open_if_pipe(struct source *source, struct error *error) {
+    struct stat status;
+    if (strcmp(source->name, "-") == 0 || stat(source->name, &status) != 0 || !S_ISFIFO(status.st_mode)) {
+        return true;
+    }
+    *source = source_descriptor(source->name, open(source->name, O_RDONLY | O_CLOEXEC));
+    if (source->descriptor < 0) {
+        return error_system(error, "%s", source->name);
+    }
+    widen_pipe(source->descriptor);
+    return true;
 }
 
 static bool describe_rule(struct filter_rule rule, struct buffer *json, struct error *error) {
@@ -235,7 +257,9 @@ static enum exit_status run(const struct arguments *arguments) {
     struct filter_counts counts;
     struct error error;
     catch_endings();
-    if (!open_outputs(arguments, &options, &error) || !filter(arguments, &options, threads, &counts, &error) ||
+    if (!open_outputs(arguments, &options, &error) ||
+        (options.mates && !(open_if_pipe(&reads, &error) && open_if_pipe(&mates, &error))) ||
+        !filter(arguments, &options, threads, &counts, &error) ||
         (outputs[OPTION_SUMMARY].name && !write_summary(&options, &counts, &error)) || !commit_outputs(&error)) {
         abandon_outputs();
         return report_error(&error);

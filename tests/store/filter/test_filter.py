@@ -10,6 +10,7 @@ import random
 import resource
 import signal
 import subprocess
+import threading
 
 import pytest
 
@@ -260,6 +261,23 @@ def test_mates_stay_together_in_every_arrangement(msfs, index, tmp_path, pairs):
     assert msfs("query", *flags, index, tmp_path / "both.fq") == chosen(both, hosts, False)
 
 
+def test_mates_may_come_from_and_go_to_programs_that_take_two_pipes_in_step(msfs, index, tmp_path):
+    records = [fastq([OTHER[:150]] * 12000, suffix) for suffix in ("/1", "/2")]
+    for name in "i1", "i2", "o1", "o2":
+        os.mkfifo(tmp_path / name)
+
+    def write():
+        with open(tmp_path / "i1", "w") as one, open(tmp_path / "i2", "w") as two:
+            for first, second in zip(*records):
+                one.write(first)
+                two.write(second)
+
+    threading.Thread(target=write, daemon=True).start()
+    with subprocess.Popen(["paste", "o1", "o2"], cwd=tmp_path, stdout=(tmp_path / "pasted").open("w")):
+        msfs("filter", "-d", index, "i1", "i2", "-o", "o1", "-O", "o2", cwd=tmp_path, timeout=20)
+    assert (tmp_path / "pasted").read_text().splitlines()[::4] == [f"@r{i}/1\t@r{i}/2" for i in range(12000)]
+
+
 @pytest.mark.parametrize(
     "first, second, agree",
     [
@@ -318,6 +336,7 @@ def test_bad_input_leaves_every_file_as_it_was(msfs, index, tmp_path, pairs, dam
         ("r1.fq r2.fq -o o.fq -O link", 1, "both an input and an output"),
         ("r1.fq -s ./r1.fq", 1, "both an input and an output"),
         ("r1.fq r2.fq -o o.fq -O ./o.fq", 1, "two outputs"),
+        ("r1.fq -s -", 1, "two outputs"),
         ("r2.fq link", 1, "both the reads and their mates"),
         ("r1.fq -o o.fq -O p.fq", 1, "no mates"),
         ("r1.fq -o o.bam", 1, "BAM"),
