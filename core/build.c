@@ -98,6 +98,8 @@ bool builder_finish(struct builder *builder, struct sections *sections, struct t
         return false;
     }
     struct text text = text_so_far(builder);
+    builder->options.spare_memory =
+        builder->options.memory - min_u64(builder->options.memory, builder_estimate(builder));
     struct rlz rlz;
     if (!rlz_parser_finish(builder->parser, sections, &rlz, error)) {
         return false;

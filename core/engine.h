@@ -41,6 +41,10 @@ struct build_options {
     enum route route;
     /** The bytes that the build may use. The caller keeps to it, by builder_estimate and builder_split. */
     uint64_t memory;
+    /** What builder_finish finds to be left of that. With more, the suffixes are sorted in fewer passes. */
+    uint64_t spare_memory;
+    /** The length of the compact layout's nodes, or 0 to choose it from the text. Only tests set it. */
+    unsigned node_length;
     /** The pattern length from which `ball` hands over to `skyline`, or 0 for the paper's lg z lg lg z. */
     uint32_t handover;
     struct progress progress;

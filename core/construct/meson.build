@@ -1,3 +1,3 @@
 core_sources += files('lz77.c', 'measures.c', 'run_stream.c', 'suffix_array.c', 'suffix_order.c')
 subdir('pfp')
-core_deps += [dependency('libdivsufsort'), dependency('libdivsufsort64'), xxhash]
+core_deps += [dependency('libdivsufsort'), dependency('libdivsufsort64')]

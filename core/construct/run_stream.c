@@ -12,6 +12,8 @@ struct run_stream {
     /** One for each worker, allocated when it first needs it. */
     struct suffix_run **buffers;
     struct turns turns;
+    /** Of those that are ready. */
+    uint64_t first_block;
     /** The last run so far is held back, as the next block may go on with it. */
     bool holding;
     struct suffix_run held;
@@ -28,7 +30,7 @@ bool run_writer_flush(struct run_writer *writer, struct error *error) {
     if (!count) {
         return true;
     }
-    if (stream->holding && stream->held.symbol == runs[0].symbol) {
+    if (stream->holding && run_goes_on(&stream->held, &runs[0])) {
         run_extend(&stream->held, &runs[0]);
         runs[0] = stream->held;
     } else if (stream->holding && !stream->sink(stream->context, &stream->held, 1, error)) {
@@ -39,13 +41,14 @@ bool run_writer_flush(struct run_writer *writer, struct error *error) {
     return count == 1 || stream->sink(stream->context, runs, count - 1, error);
 }
 
-static bool stream_block(void *context, unsigned worker, uint64_t block, struct error *error) {
+static bool stream_block(void *context, unsigned worker, uint64_t task, struct error *error) {
     struct run_stream *stream = context;
+    uint64_t block = stream->first_block + task;
     const struct run_source *source = stream->source;
     if (!stream->buffers[worker]) {
         stream->buffers[worker] = malloc(RUN_WRITER_CAPACITY * sizeof(struct suffix_run));
     }
-    struct run_writer writer = {.runs = stream->buffers[worker], .stream = stream, .block = block};
+    struct run_writer writer = {.runs = stream->buffers[worker], .stream = stream, .block = block, .worker = worker};
     bool ok = (writer.runs || error_memory(error)) && source->fill(source->context, block, &writer, error) &&
               run_writer_flush(&writer, error);
     if (ok) {
@@ -67,8 +70,12 @@ bool run_stream(const struct run_source *source, const struct build_options *opt
     if (!stream.buffers) {
         return error_memory(error);
     }
-    bool ok = workers_run(options->threads, source->blocks, stream_block, &stream, error) &&
-              (!stream.holding || sink(context, &stream.held, 1, error));
+    bool ok = true;
+    for (uint64_t end = source->blocks; ok && stream.first_block < source->blocks; stream.first_block = end) {
+        ok = (!source->prepare || source->prepare(source->context, stream.first_block, &end, error)) &&
+             workers_run(options->threads, end - stream.first_block, stream_block, &stream, error);
+    }
+    ok = ok && (!stream.holding || sink(context, &stream.held, 1, error));
     for (unsigned i = 0; i < options->threads; i++) {
         free(stream.buffers[i]);
     }

@@ -1,7 +1,6 @@
 /* Lets threads work out blocks of the suffix order apart, and hands their runs to the sink in order. */
 #pragma once
 
-#include "core/base/minmax.h"
 #include "core/construct/suffix_order.h"
 
 enum {
@@ -15,20 +14,16 @@ struct run_writer {
     size_t count;
     struct run_stream *stream;
     uint64_t block;
+    /** Below the number of threads, and different for blocks that are filled at once. */
+    unsigned worker;
 };
-
-/** Make `run` take in the one after it, which has the same symbol. */
-static inline void run_extend(struct suffix_run *run, const struct suffix_run *next) {
-    run->last = next->last;
-    run->common_within = min_u64(run->common_within, min_u64(next->common_before, next->common_within));
-}
 
 /** The slow half of run_writer_add. */
 bool run_writer_flush(struct run_writer *writer, struct error *error);
 
-/** Add the next prefixes of the order. They join the last run if they have its symbol. */
+/** Add the next prefixes of the order. They join the last run if they can. */
 static inline bool run_writer_add(struct run_writer *writer, const struct suffix_run *run, struct error *error) {
-    if (writer->count && writer->runs[writer->count - 1].symbol == run->symbol) {
+    if (writer->count && run_goes_on(&writer->runs[writer->count - 1], run)) {
         run_extend(&writer->runs[writer->count - 1], run);
         return true;
     }
@@ -41,7 +36,12 @@ struct run_source {
     uint64_t blocks;
     /** Add a block's runs, if it has any. */
     bool (*fill)(const void *context, uint64_t block, struct run_writer *writer, struct error *error);
-    const void *context;
+    void *context;
+    /**
+     * NULL, or what makes some of the blocks from `first` on ready to fill, and tells where those end. It is called
+     * while no block is under way.
+     */
+    bool (*prepare)(void *context, uint64_t first, uint64_t *end, struct error *error);
 };
 
 bool run_stream(const struct run_source *source, const struct build_options *options, suffix_run_sink *sink,

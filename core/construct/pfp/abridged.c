@@ -23,7 +23,7 @@ enum {
 };
 
 /** It has no BREAK and cannot be extended. Two overlap by less than a period. */
-struct stretch {
+struct periodic_stretch {
     /** In the abridged text. */
     uint64_t start;
     uint64_t length;
@@ -74,7 +74,8 @@ static bool find_stretches(struct abridged *abridged, struct error *error) {
             if (!array_reserve(abridged->stretches, capacity, abridged->stretch_count + 1, error)) {
                 return false;
             }
-            abridged->stretches[abridged->stretch_count++] = (struct stretch){.start = start, .length = end - start};
+            abridged->stretches[abridged->stretch_count++] =
+                (struct periodic_stretch){.start = start, .length = end - start};
         }
         probe = end;
     }
@@ -82,19 +83,19 @@ static bool find_stretches(struct abridged *abridged, struct error *error) {
 }
 
 static int compare_lengths(const void *left, const void *right) {
-    const struct stretch *a = left;
-    const struct stretch *b = right;
+    const struct periodic_stretch *a = left;
+    const struct periodic_stretch *b = right;
     return (a->length > b->length) - (a->length < b->length);
 }
 
 static int compare_starts(const void *left, const void *right) {
-    const struct stretch *a = left;
-    const struct stretch *b = right;
+    const struct periodic_stretch *a = left;
+    const struct periodic_stretch *b = right;
     return (a->start > b->start) - (a->start < b->start);
 }
 
 static bool cut_gaps(struct abridged *abridged, struct error *error) {
-    struct stretch *stretches = abridged->stretches;
+    struct periodic_stretch *stretches = abridged->stretches;
     size_t count = abridged->stretch_count;
     abridged->gaps = calloc(count, sizeof *abridged->gaps);
     if (!abridged->gaps) {
@@ -153,7 +154,7 @@ static size_t count_stretches(const struct abridged *abridged, uint64_t position
 
 /* The symbols are the same whichever periods a stretch loses, so here it loses them all after its kept part. */
 void abridged_read(const struct abridged *abridged, uint64_t from, size_t count, uint16_t *out) {
-    const struct stretch *stretches = abridged->stretches;
+    const struct periodic_stretch *stretches = abridged->stretches;
     for (size_t next = count_stretches(abridged, from, ABRIDGED_KEPT); count; next++) {
         uint64_t end = next < abridged->stretch_count ? stretches[next].start + ABRIDGED_KEPT : abridged->total;
         uint64_t lost = next ? stretches[next - 1].lost_before + stretches[next - 1].lost : 0;
@@ -170,7 +171,7 @@ static uint64_t whole_prefix(const struct abridged *abridged, uint64_t prefix) {
     if (!passed) {
         return prefix;
     }
-    const struct stretch *stretch = &abridged->stretches[passed - 1];
+    const struct periodic_stretch *stretch = &abridged->stretches[passed - 1];
     uint64_t depth = min_u64(prefix - stretch->start, stretch->length);
     size_t low = 0;
     for (size_t high = abridged->gap_count; low < high;) {
@@ -193,7 +194,7 @@ static uint64_t whole_common(const struct abridged *abridged, uint64_t prefix, u
         return common;
     }
     size_t passed = count_stretches(abridged, prefix - common, 0);
-    const struct stretch *stretch = passed ? &abridged->stretches[passed - 1] : NULL;
+    const struct periodic_stretch *stretch = passed ? &abridged->stretches[passed - 1] : NULL;
     if (stretch && prefix - common + ABRIDGED_PERIOD <= stretch->start + stretch->length) {
         prefix = other;
     }
@@ -216,6 +217,7 @@ bool abridged_sink(void *context, const struct suffix_run *runs, size_t count, s
                 whole_common(abridged, run->first, relay->previous, run->common_before),
                 whole_common(abridged, run->first, run->last, run->common_within),
                 run->symbol,
+                run->begins_node,
             };
             relay->previous = run->last;
         }

@@ -19,7 +19,7 @@ struct abridged {
     const struct text *text;
     /** The symbols that are left, on all strands. */
     uint64_t total;
-    struct stretch *stretches;
+    struct periodic_stretch *stretches;
     size_t stretch_count;
     struct gap *gaps;
     size_t gap_count;

@@ -9,6 +9,7 @@
 #include "core/construct/pfp/abridged.h"
 #include "core/construct/pfp/size_estimate.h"
 #include "core/construct/pfp/window.h"
+#include "core/construct/pfp/word_string.h"
 
 /** The limits of 32-bit ranks, less the values and the bit that the sorter needs. */
 #define PARSE_MAX_PHRASES (UINT32_MAX - UINT64_C(256))
@@ -19,16 +20,27 @@ struct parse_plan {
     unsigned spacing;
     /** Whether to try phrase_suffixes_stream_by_buckets. */
     bool buckets;
+    /** For that: how many suffixes one pass over the dictionary may file. */
+    uint64_t pass_size;
     /** Only sizes the first allocations. */
     struct size_estimate predicted;
+};
+
+enum {
+    STARTS_WITH_BREAK = 1,
+    ENDS_WITH_BREAK = 2,
 };
 
 struct parse {
     unsigned window_width;
     /** The dictionary: the different phrases end to end, in the order first met. The text's last phrase is last. */
-    uint16_t *symbols;
-    /** Phrase i is symbols[starts[i], starts[i + 1]). */
+    uint64_t *words;
+    /** The bits of a symbol there: 2 or 8. A BREAK is 0. */
+    unsigned bits;
+    /** Phrase i is the symbols from starts[i] up to starts[i + 1]. */
     uint64_t *starts;
+    /** For each phrase, which of its ends are BREAKs. */
+    uint8_t *breaks;
     uint32_t distinct;
     /** The text as phrase numbers, with room for one more. */
     uint32_t *phrases;
@@ -49,5 +61,14 @@ static inline unsigned parse_overlap(const struct parse *parse, uint32_t phrase)
     if (phrase == parse->distinct - 1) {
         return 0;
     }
-    return parse->symbols[parse->starts[phrase + 1] - 1] == BREAK ? 1 : parse->window_width;
+    return parse->breaks[phrase] & ENDS_WITH_BREAK ? 1 : parse->window_width;
+}
+
+/** The code at a position of the dictionary. */
+static inline uint16_t parse_code(const struct parse *parse, uint64_t position) {
+    return word_string_get(parse->words, position * parse->bits) >> (64 - parse->bits);
+}
+
+static inline unsigned parse_bits_for(enum alphabet alphabet) {
+    return alphabet == ALPHABET_DNA ? 2 : 8;
 }

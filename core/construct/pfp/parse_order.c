@@ -18,15 +18,16 @@ struct letter {
     /** Where it starts in the dictionary. */
     uint64_t start;
     /** From its start to that of the next phrase in the text. */
-    uint64_t advance : 55;
+    uint64_t advance : 54;
     uint64_t overlap : 8;
+    uint64_t starts_with_break : 1;
     /** Whether it has no BREAK at either end, so that a match can run through it. */
     uint64_t passable : 1;
 };
 
-struct job {
+struct order_job {
     struct parse_order *order;
-    const uint16_t *symbols;
+    const struct parse *parse;
     struct letter *letters;
     /** The parse in letters, and its suffix array. */
     uint32_t *string;
@@ -37,7 +38,7 @@ struct job {
     uint64_t share;
 };
 
-static bool spell_parse(struct job *job, const struct parse *parse, const uint32_t *sorted, struct error *error) {
+static bool spell_parse(struct order_job *job, const struct parse *parse, const uint32_t *sorted, struct error *error) {
     job->letters = large_alloc(parse->distinct + 1, sizeof *job->letters, error);
     uint32_t *letter_of = job->letters ? large_alloc(parse->distinct, sizeof *letter_of, error) : NULL;
     if (!letter_of) {
@@ -47,8 +48,9 @@ static bool spell_parse(struct job *job, const struct parse *parse, const uint32
         uint32_t phrase = sorted[i];
         uint64_t start = parse->starts[phrase];
         unsigned overlap = parse_overlap(parse, phrase);
-        job->letters[i + 1] = (struct letter){start, parse->starts[phrase + 1] - start - overlap, overlap,
-                                              overlap > 1 && parse->symbols[start] != BREAK};
+        bool after_break = parse->breaks[phrase] & STARTS_WITH_BREAK;
+        job->letters[i + 1] = (struct letter){start, parse->starts[phrase + 1] - start - overlap, overlap, after_break,
+                                              overlap > 1 && !after_break};
         letter_of[phrase] = i + 1;
     }
     for (uint32_t i = 0; i < parse->length; i++) {
@@ -61,7 +63,7 @@ static bool spell_parse(struct job *job, const struct parse *parse, const uint32
 
 static bool link_predecessors(void *context, unsigned worker, uint64_t index, struct error *error) {
     (void)worker, (void)error;
-    const struct job job = *(const struct job *)context;
+    const struct order_job job = *(const struct order_job *)context;
     uint64_t end = min_u64(job.count, (index + 1) * job.share);
     for (uint64_t rank = max_u64(1, index * job.share); rank < end; rank++) {
         packed_prefetch(&job.permuted, job.suffixes[min_u64(rank + LOOKAHEAD, end - 1)]);
@@ -70,21 +72,25 @@ static bool link_predecessors(void *context, unsigned worker, uint64_t index, st
     return true;
 }
 
+/** Its symbols before any BREAK. */
+static uint64_t matching_length(const struct letter *letter) {
+    return letter->starts_with_break ? 0 : letter->advance + (letter->overlap > 1 ? letter->overlap : 0);
+}
+
 /** What two phrases have in common, which is at least `length`. */
-static uint64_t compare_phrases(const uint16_t *symbols, const struct letter *a, const struct letter *b,
+static uint64_t compare_phrases(const struct parse *parse, const struct letter *a, const struct letter *b,
                                 uint64_t length) {
-    uint64_t limit = min_u64(a->advance + a->overlap, b->advance + b->overlap);
-    while (length < limit && symbols[a->start + length] == symbols[b->start + length] &&
-           symbols[a->start + length] != BREAK) {
-        length++;
-    }
-    return length;
+    uint64_t bits = parse->bits;
+    uint64_t limit = min_u64(matching_length(a), matching_length(b));
+    return word_string_common(parse->words, a->start * bits, parse->words, b->start * bits, length * bits,
+                              limit * bits) /
+           bits;
 }
 
 /** The Phi algorithm. A match is some whole phrases and part of one more, and carries over to the next suffix. */
 static bool compare_predecessors(void *context, unsigned worker, uint64_t index, struct error *error) {
     (void)worker, (void)error;
-    const struct job job = *(const struct job *)context;
+    const struct order_job job = *(const struct order_job *)context;
     uint64_t end = min_u64(job.count - 1, (index + 1) * job.share);
     uint64_t whole = 0;
     uint64_t whole_symbols = 0;
@@ -99,7 +105,7 @@ static bool compare_predecessors(void *context, unsigned worker, uint64_t index,
             whole_symbols += job.letters[a[whole]].advance;
             part = 0;
         }
-        part = compare_phrases(job.symbols, &job.letters[a[whole]], &job.letters[b[whole]], part);
+        part = compare_phrases(job.parse, &job.letters[a[whole]], &job.letters[b[whole]], part);
         shared_set(&job.permuted, start, whole_symbols + part);
         if (whole) {
             whole--;
@@ -113,7 +119,7 @@ static bool compare_predecessors(void *context, unsigned worker, uint64_t index,
 
 static bool gather_common(void *context, unsigned worker, uint64_t index, struct error *error) {
     (void)worker, (void)error;
-    const struct job job = *(const struct job *)context;
+    const struct order_job job = *(const struct order_job *)context;
     const struct packed common = job.order->common[0];
     uint64_t end = min_u64(job.count, (index + 1) * job.share);
     for (uint64_t rank = index * job.share; rank < end; rank++) {
@@ -158,7 +164,7 @@ uint64_t parse_order_common(const struct parse_order *order, uint32_t low, uint3
     return least_of(level, from, to, least);
 }
 
-static bool find_common(struct job *job, const struct text_shape *shape, unsigned threads, struct error *error) {
+static bool find_common(struct order_job *job, const struct text_shape *shape, unsigned threads, struct error *error) {
     unsigned size = shared_item_size(shape->length);
     job->share = max_u64(LEAST_SHARE, job->count / threads + 1);
     uint64_t shares = (job->count + job->share - 1) / job->share;
@@ -172,7 +178,8 @@ static bool find_common(struct job *job, const struct text_shape *shape, unsigne
 }
 
 /** A counting sort of the ranks by the letter before each suffix. */
-static bool list_occurrences(const struct job *job, const uint32_t *sorted, uint32_t distinct, struct error *error) {
+static bool list_occurrences(const struct order_job *job, const uint32_t *sorted, uint32_t distinct,
+                             struct error *error) {
     struct parse_order *order = job->order;
     order->phrases = large_alloc(distinct, sizeof *order->phrases, error);
     order->occurrences = large_alloc(job->count, sizeof *order->occurrences, error);
@@ -201,7 +208,7 @@ static bool list_occurrences(const struct job *job, const uint32_t *sorted, uint
         order->phrases[sorted[letter - 1]] = (struct phrase){
             .trigger = known->start + known->advance,
             .overlap = known->overlap,
-            .starts_with_break = job->symbols[known->start] == BREAK,
+            .starts_with_break = known->starts_with_break,
             .from = from,
             .to = to,
             .lowest = order->occurrences[from],
@@ -230,7 +237,7 @@ static uint32_t narrow_item(const struct packed *wide, uint64_t index) {
 }
 
 /** The string turns into the suffixes' lengths by start, and the suffix array into the same by rank. */
-static bool measure_suffixes(struct job *job, const struct text_shape *shape, struct error *error) {
+static bool measure_suffixes(struct order_job *job, const struct text_shape *shape, struct error *error) {
     unsigned size = shared_item_size(text_total(shape));
     struct packed by_start = {0};
     struct packed *by_rank = &job->order->lengths;
@@ -252,7 +259,7 @@ static bool measure_suffixes(struct job *job, const struct text_shape *shape, st
 bool parse_order_build(struct parse_order *order, struct parse *parse, const uint32_t *sorted,
                        const struct text_shape *shape, unsigned threads, struct error *error) {
     *order = (struct parse_order){0};
-    struct job job = {.order = order, .symbols = parse->symbols, .string = parse->phrases, .count = parse->length + 1};
+    struct order_job job = {.order = order, .parse = parse, .string = parse->phrases, .count = parse->length + 1};
     parse->phrases = NULL;
     job.suffixes = large_alloc(job.count, sizeof *job.suffixes, error);
     bool ok = job.suffixes && spell_parse(&job, parse, sorted, error) &&

@@ -1,4 +1,5 @@
 /* The phrases need no separators: two different tails differ before either ends. */
+#include "core/construct/arrays.h"
 #include "core/construct/pfp/phrase_suffixes.h"
 #include "core/construct/pfp/sweep.h"
 #include "core/construct/suffix_array.h"
@@ -13,6 +14,9 @@ enum {
 
 struct tables {
     const struct tail_job *job;
+    /** The dictionary with its BREAKs, and where phrases start in it. */
+    uint16_t *symbols;
+    struct marks *heads;
     struct suffix_array dictionary;
 };
 
@@ -24,9 +28,7 @@ struct tail {
 
 /** The phrase in which a dictionary suffix starts, or NULL if it starts with it. */
 static inline const struct phrase *phrase_around(const struct tables *tables, uint64_t start) {
-    return marks_has(tables->job->heads, start)
-               ? NULL
-               : &tables->job->order.phrases[marks_before(tables->job->heads, start) - 1];
+    return marks_has(tables->heads, start) ? NULL : &tables->job->order.phrases[marks_before(tables->heads, start) - 1];
 }
 
 static inline bool is_tail(const struct phrase *phrase, uint64_t start) {
@@ -60,11 +62,11 @@ static void fetch_batch(const struct tables *tables, uint64_t rank, size_t count
                         const struct phrase **phrases) {
     for (size_t i = 0; i < count; i++) {
         starts[i] = packed_get(&tables->dictionary.starts, rank + i);
-        marks_prefetch(tables->job->heads, starts[i]);
+        marks_prefetch(tables->heads, starts[i]);
     }
     for (size_t i = 0; i < count; i++) {
         packed_prefetch(&tables->dictionary.common, starts[i]);
-        __builtin_prefetch(&tables->job->parse.symbols[starts[i]]);
+        __builtin_prefetch(&tables->symbols[starts[i]]);
         phrases[i] = phrase_around(tables, starts[i]);
         phrase_prefetch(phrases[i] ? phrases[i] : tables->job->order.phrases);
     }
@@ -73,7 +75,7 @@ static void fetch_batch(const struct tables *tables, uint64_t rank, size_t count
 /** Sweep the groups that begin in [rank, end), wherever they end. */
 static bool sweep_groups(const struct tables *tables, struct sweep *sweep, uint64_t rank, uint64_t end,
                          struct error *error) {
-    const uint16_t *symbols = tables->job->parse.symbols;
+    const uint16_t *symbols = tables->symbols;
     uint64_t size = tables->dictionary.starts.count;
     struct tail previous = {0};
     uint64_t common = look_back(tables, rank, &previous);
@@ -116,20 +118,22 @@ static bool fill_block(const void *context, uint64_t block, struct run_writer *w
     while (rank < end && !tail_at(tables, rank).phrase) {
         rank++;
     }
-    struct sweep sweep = {.order = &tables->job->order, .writer = writer};
+    struct sweep sweep = {
+        .order = &tables->job->order, .writer = writer, .node_length = tables->job->options->node_length};
     return sweep_finish(&sweep, rank == end || sweep_groups(tables, &sweep, rank, end, error), error);
 }
 
-static bool sort_parse(struct tail_job *job, const struct packed *starts, struct error *error) {
+static bool sort_parse(struct tail_job *job, const struct tables *tables, struct error *error) {
+    const struct packed *starts = &tables->dictionary.starts;
     uint32_t *sorted = large_alloc(job->parse.distinct, sizeof *sorted, error);
     if (!sorted) {
         return false;
     }
     for (uint64_t rank = 0, found = 0; rank < starts->count; rank++) {
-        marks_prefetch(job->heads, packed_get(starts, min_u64(rank + BATCH / 2, starts->count - 1)));
+        marks_prefetch(tables->heads, packed_get(starts, min_u64(rank + BATCH / 2, starts->count - 1)));
         uint64_t start = packed_get(starts, rank);
-        if (marks_has(job->heads, start)) {
-            sorted[found++] = marks_before(job->heads, start);
+        if (marks_has(tables->heads, start)) {
+            sorted[found++] = marks_before(tables->heads, start);
         }
     }
     bool ok = parse_order_build(&job->order, &job->parse, sorted, job->shape, job->options->threads, error);
@@ -137,18 +141,45 @@ static bool sort_parse(struct tail_job *job, const struct packed *starts, struct
     return ok;
 }
 
+static bool unpack(struct tables *tables, struct error *error) {
+    const struct parse *parse = &tables->job->parse;
+    uint64_t size = parse->starts[parse->distinct];
+    tables->symbols = large_alloc(size, sizeof *tables->symbols, error);
+    tables->heads = marks_new(size, error);
+    if (!tables->symbols || !tables->heads) {
+        return false;
+    }
+    for (uint64_t at = 0; at < size; at++) {
+        tables->symbols[at] = parse_code(parse, at);
+    }
+    for (uint32_t phrase = 0; phrase < parse->distinct; phrase++) {
+        marks_set(tables->heads, parse->starts[phrase]);
+        if (parse->breaks[phrase] & STARTS_WITH_BREAK) {
+            tables->symbols[parse->starts[phrase]] = BREAK;
+        }
+        if (parse->breaks[phrase] & ENDS_WITH_BREAK) {
+            tables->symbols[parse->starts[phrase + 1] - 1] = BREAK;
+        }
+    }
+    marks_count(tables->heads, size);
+    return true;
+}
+
 bool phrase_suffixes_stream_by_suffix_array(struct tail_job *job, struct error *error) {
     struct tables tables = {.job = job};
     uint64_t size = job->parse.starts[job->parse.distinct];
-    struct run_source source = {(size + BLOCK - 1) / BLOCK, fill_block, &tables};
-    bool ok = suffix_array_build(&tables.dictionary, job->parse.symbols, size, job->options->threads, error) &&
-              sort_parse(job, &tables.dictionary.starts, error) &&
-              run_stream(&source, job->options, job->sink, job->context, error);
+    struct run_source source = {(size + BLOCK - 1) / BLOCK, fill_block, &tables, NULL};
+    bool ok = unpack(&tables, error) &&
+              suffix_array_build(&tables.dictionary, tables.symbols, size, job->options->threads, error) &&
+              sort_parse(job, &tables, error) && run_stream(&source, job->options, job->sink, job->context, error);
     suffix_array_free(&tables.dictionary);
+    free(tables.symbols);
+    free(tables.heads);
     return ok;
 }
 
 uint64_t phrase_suffixes_suffix_array_estimate(const struct size_estimate *predicted, const struct text_shape *shape) {
     return predicted->symbols * sizeof(uint16_t) + suffix_array_estimate(predicted->symbols) +
-           predicted->distinct * (sizeof(uint64_t) + sizeof(uint32_t)) + parse_order_estimate(predicted, shape);
+           predicted->symbols / 64 * sizeof(struct marks) + predicted->distinct * sizeof(uint32_t) +
+           parse_order_estimate(predicted, shape);
 }

@@ -2,27 +2,13 @@
 
 #include "core/construct/pfp/phrase_suffixes.h"
 
-#include <stdlib.h>
-
-static bool mark_heads(struct tail_job *job, struct error *error) {
+static bool stream_tails(struct tail_job *job, const struct parse_plan *plan, struct error *error) {
     const struct parse *parse = &job->parse;
-    job->heads = marks_new(parse->starts[parse->distinct], error);
-    if (!job->heads) {
-        return false;
-    }
-    for (uint32_t phrase = 0; phrase < parse->distinct; phrase++) {
-        marks_set(job->heads, parse->starts[phrase]);
-    }
-    marks_count(job->heads, parse->starts[parse->distinct]);
-    return true;
-}
-
-static bool stream_tails(struct tail_job *job, bool try_buckets, struct error *error) {
-    const struct parse *parse = &job->parse;
-    job->empty_prefix = (struct suffix_run){0, 0, 0, UINT64_MAX, parse->symbols[parse->starts[parse->distinct] - 1]};
+    uint16_t first_symbol = parse_code(parse, parse->starts[parse->distinct] - 1);
+    job->empty_prefix = (struct suffix_run){0, 0, 0, UINT64_MAX, first_symbol, job->options->node_length};
     progress_report(&job->options->progress, "sorting", 0, 0);
-    bool declined = !try_buckets;
-    return mark_heads(job, error) && (declined || phrase_suffixes_stream_by_buckets(job, &declined, error)) &&
+    bool declined = !plan->buckets;
+    return (declined || phrase_suffixes_stream_by_buckets(job, plan->pass_size, &declined, error)) &&
            (!declined || phrase_suffixes_stream_by_suffix_array(job, error));
 }
 
@@ -32,20 +18,20 @@ bool prefix_free_stream(const struct text *text, const struct parse_plan *plan, 
     struct abridged_relay relay = {&abridged, sink, context, 0};
     struct tail_job job = {.shape = &text->shape, .options = options, .sink = abridged_sink, .context = &relay};
     bool ok = abridged_init(&abridged, text, error) && parse_text(&job.parse, &abridged, plan, options, error) &&
-              stream_tails(&job, plan->buckets, error);
+              stream_tails(&job, plan, error);
     parse_order_free(&job.order);
-    free(job.heads);
     parse_free(&job.parse);
     abridged_free(&abridged);
     return ok;
 }
 
-struct parse_plan prefix_free_plan(const struct text *text, unsigned level) {
+struct parse_plan prefix_free_plan(const struct text *text, unsigned level, uint64_t spare_memory) {
     struct size_estimate predicted = size_estimator_predict(text->size_estimator, level);
     return (struct parse_plan){
         .window = window_shape_for(text->shape.alphabet),
         .spacing = SIZE_ESTIMATOR_LEAST_SPACING << level,
         .buckets = text->shape.alphabet == ALPHABET_DNA && predicted.typical <= PHRASE_SUFFIX_LONGEST_TYPICAL / 2,
+        .pass_size = phrase_suffixes_pass_size(&predicted, spare_memory),
         .predicted = predicted,
     };
 }
@@ -58,8 +44,9 @@ uint64_t prefix_free_estimate(const struct text *text, const struct parse_plan *
         return UINT64_MAX;
     }
     uint64_t total = text_total(&text->shape);
-    uint64_t heads = high.symbols / 64 * sizeof(struct marks);
-    uint64_t tails = plan->buckets ? phrase_suffixes_buckets_estimate(&high, &text->shape, threads)
+    uint64_t dictionary =
+        high.symbols * parse_bits_for(text->shape.alphabet) / 8 + high.distinct * (sizeof(uint64_t) + 1);
+    uint64_t tails = plan->buckets ? phrase_suffixes_buckets_estimate(&high, text, threads)
                                    : phrase_suffixes_suffix_array_estimate(&high, &text->shape);
-    return heads + tails + parse_buffer_estimate(total, threads) + run_stream_estimate(total, threads);
+    return dictionary + tails + parse_buffer_estimate(total, threads) + run_stream_estimate(total, threads);
 }

@@ -5,7 +5,7 @@
 #include "core/construct/suffix_order.h"
 
 /** The plan for one of the size estimator's levels. */
-struct parse_plan prefix_free_plan(const struct text *text, unsigned level);
+struct parse_plan prefix_free_plan(const struct text *text, unsigned level, uint64_t spare_memory);
 
 /** As suffix_order_stream, for a text that is not empty. The runs do not depend on the plan. */
 bool prefix_free_stream(const struct text *text, const struct parse_plan *plan, const struct build_options *options,

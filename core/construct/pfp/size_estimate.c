@@ -20,7 +20,7 @@ enum {
 };
 
 /** A length of 0 marks a free slot. */
-struct sample {
+struct phrase_sample {
     uint64_t fingerprint;
     uint64_t length;
 };
@@ -55,20 +55,20 @@ struct level {
     struct size_estimate predicted;
     /** The sum of the different phrases' squared lengths. */
     double squares;
-    struct sample samples[SLOTS];
+    struct phrase_sample samples[SLOTS];
 };
 
 struct size_estimator {
     enum alphabet alphabet;
     bool both_strands;
-    struct window window;
+    struct rolling_window window;
     struct sums sums;
     struct periods periods;
     /** In all segments. */
     uint64_t stretches;
     uint64_t skipped;
     struct level levels[SIZE_ESTIMATOR_LEVELS];
-    struct sample spare[SLOTS];
+    struct phrase_sample spare[SLOTS];
 };
 
 struct size_estimator *size_estimator_new(enum alphabet alphabet, bool both_strands, struct error *error) {
@@ -96,7 +96,7 @@ static uint64_t mix(uint64_t value) {
     return value ^ value >> 32;
 }
 
-static void offer(struct level *level, struct sample sample) {
+static void offer(struct level *level, struct phrase_sample sample) {
     if ((sample.fingerprint / SLOTS & (level->sure_length - 1)) >= sample.length) {
         return;
     }
@@ -114,7 +114,7 @@ static void offer(struct level *level, struct sample sample) {
     level->predicted.distinct += (stands_for + sample.length / 2) / sample.length;
 }
 
-static void thin(struct level *level, struct sample *spare) {
+static void thin(struct level *level, struct phrase_sample *spare) {
     memcpy(spare, level->samples, sizeof level->samples);
     memset(level->samples, 0, sizeof level->samples);
     level->sure_length *= 2;
@@ -146,7 +146,7 @@ static void end_phrase(struct size_estimator *size_estimator, struct level *leve
     }
     uint64_t length = open_length(size_estimator, level) + at_break;
     uint64_t content = windows ? weighted : size_estimator->window.newest_low;
-    offer(level, (struct sample){mix(mix(content) + length), length});
+    offer(level, (struct phrase_sample){mix(mix(content) + length), length});
     while (level->sample_count > MOST_SAMPLES) {
         thin(level, size_estimator->spare);
     }
@@ -169,7 +169,7 @@ ALWAYS_INLINE void scan(struct size_estimator *size_estimator, enum alphabet alp
                         size_t count) {
     const struct window_shape shape = window_shape_for(alphabet);
     uint64_t threshold = is_skipping(size_estimator) ? 0 : window_threshold(SIZE_ESTIMATOR_LEAST_SPACING);
-    struct window window = size_estimator->window;
+    struct rolling_window window = size_estimator->window;
     struct sums sums = size_estimator->sums;
     size_t i = 0;
     for (; i < count && window.seen + 1 < shape.width; i++) {
@@ -228,7 +228,7 @@ void size_estimator_break(struct size_estimator *size_estimator) {
         end_phrase(size_estimator, &size_estimator->levels[i], true);
         size_estimator->levels[i].start = (struct sums){0};
     }
-    size_estimator->window = (struct window){0};
+    size_estimator->window = (struct rolling_window){0};
     size_estimator->sums = (struct sums){0};
     size_estimator->periods = (struct periods){0};
 }

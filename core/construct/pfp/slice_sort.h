@@ -5,7 +5,7 @@
 #pragma once
 
 #include "core/base/error.h"
-#include "core/base/minmax.h"
+#include "core/construct/pfp/word_string.h"
 
 #include <stddef.h>
 
@@ -22,7 +22,7 @@ struct slice {
 
 /** Set `bases` and zero the rest. One thread at a time may use it. */
 struct slice_sorter {
-    /** 32 to a word, the first in the highest bits, and a spare word after them. */
+    /** As in word_string.h. */
     const uint64_t *bases;
     struct slice *spare;
     size_t spare_capacity;
@@ -33,21 +33,15 @@ struct slice_sorter {
 
 /** The 32 bases from a position on. */
 static inline uint64_t bases_from(const uint64_t *bases, uint64_t position) {
-    unsigned shift = position % 32 * 2;
-    return bases[position / 32] << shift | bases[position / 32 + 1] >> 1 >> (63 - shift);
+    return word_string_get(bases, 2 * position);
 }
 
 /** The length of the slices' longest common prefix, which is known to be at least `length`. */
 static inline uint32_t slice_common(const uint64_t *bases, const struct slice *a, const struct slice *b,
                                     uint32_t length) {
-    uint32_t limit = min_u64(a->length, b->length);
-    for (; length < limit; length += 32) {
-        uint64_t differences = bases_from(bases, a->start + length) ^ bases_from(bases, b->start + length);
-        if (differences) {
-            return min_u64(limit, length + __builtin_clzll(differences) / 2);
-        }
-    }
-    return limit;
+    return word_string_common(bases, 2 * a->start, bases, 2 * b->start, 2 * (uint64_t)length,
+                              2 * min_u64(a->length, b->length)) /
+           2;
 }
 
 /** There must be fewer than 2^32 slices, each shorter than 2^31. */

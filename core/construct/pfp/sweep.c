@@ -12,9 +12,9 @@
 
 static bool finish_drafts(struct sweep *sweep, struct error *error) {
     const struct parse_order *order = sweep->order;
-    const struct draft *end = sweep->drafts + sweep->draft_count;
+    const struct run_draft *end = sweep->drafts + sweep->draft_count;
     sweep->draft_count = 0;
-    for (const struct draft *draft = sweep->drafts; draft < end; draft++) {
+    for (const struct run_draft *draft = sweep->drafts; draft < end; draft++) {
         packed_prefetch(&order->lengths, draft->first);
         packed_prefetch(&order->lengths, draft->last);
         if (draft->common_within == WITHIN_GROUP || draft->common_before == WITHIN_GROUP) {
@@ -22,13 +22,14 @@ static bool finish_drafts(struct sweep *sweep, struct error *error) {
             packed_prefetch(&order->common[0], draft->last);
         }
     }
-    for (const struct draft *draft = sweep->drafts; draft < end; draft++) {
+    for (const struct run_draft *draft = sweep->drafts; draft < end; draft++) {
         struct suffix_run run = {
             packed_get(&order->lengths, draft->first) + draft->first_lead,
             packed_get(&order->lengths, draft->last) + draft->last_lead,
             draft->common_before,
             draft->common_within,
             draft->symbol,
+            draft->begins_node,
         };
         if (draft->common_before == WITHIN_GROUP) {
             run.common_before = draft->first_lead + parse_order_common(order, draft->previous, draft->first);
@@ -43,10 +44,10 @@ static bool finish_drafts(struct sweep *sweep, struct error *error) {
     return true;
 }
 
-static inline bool add_draft(struct sweep *sweep, const struct draft *draft, struct error *error) {
-    if (sweep->draft_count && sweep->drafts[sweep->draft_count - 1].symbol == draft->symbol) {
+static inline bool add_draft(struct sweep *sweep, const struct run_draft *draft, struct error *error) {
+    if (sweep->draft_count && sweep->drafts[sweep->draft_count - 1].symbol == draft->symbol && !draft->begins_node) {
         /* The two are from different groups, which have no more in common than the suffixes within either. */
-        struct draft *open = &sweep->drafts[sweep->draft_count - 1];
+        struct run_draft *open = &sweep->drafts[sweep->draft_count - 1];
         open->last = draft->last;
         open->last_lead = draft->last_lead;
         open->common_within = min_u64(open->common_within, draft->common_before);
@@ -114,7 +115,7 @@ static uint32_t take_run(struct group *group, const uint32_t *occurrences) {
     return last;
 }
 
-static bool merge_group(struct sweep *sweep, struct draft draft, struct error *error) {
+static bool merge_group(struct sweep *sweep, struct run_draft draft, struct error *error) {
     struct group *group = &sweep->group;
     const uint32_t *occurrences = sweep->order->occurrences;
     for (size_t i = 0; i < group->count; i++) {
@@ -130,6 +131,7 @@ static bool merge_group(struct sweep *sweep, struct draft draft, struct error *e
         }
         draft.common_before = WITHIN_GROUP;
         draft.previous = draft.last;
+        draft.begins_node = false;
     }
     return true;
 }
@@ -141,8 +143,16 @@ static inline bool close_group(struct sweep *sweep, struct error *error) {
         return true;
     }
     uint64_t lead = group->lead;
-    struct draft draft = {
-        lead, lead, group->common, WITHIN_GROUP, 0, group->lowest, group->highest, group->members[0].symbol,
+    struct run_draft draft = {
+        lead,
+        lead,
+        group->common,
+        WITHIN_GROUP,
+        0,
+        group->lowest,
+        group->highest,
+        group->members[0].symbol,
+        group->common < sweep->node_length,
     };
     if (group->mixed) {
         return merge_group(sweep, draft, error);

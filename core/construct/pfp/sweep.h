@@ -39,7 +39,7 @@ struct group {
 };
 
 /** A run whose ends are still occurrences. */
-struct draft {
+struct run_draft {
     uint64_t first_lead;
     uint64_t last_lead;
     uint64_t common_before;
@@ -49,15 +49,17 @@ struct draft {
     uint32_t first;
     uint32_t last;
     uint16_t symbol;
+    bool begins_node;
 };
 
-/** Set the first two fields, and zero the rest. */
+/** Set the first three fields, and zero the rest. */
 struct sweep {
     const struct parse_order *order;
     struct run_writer *writer;
+    unsigned node_length;
     struct group group;
     size_t draft_count;
-    struct draft drafts[SWEEP_DRAFTS];
+    struct run_draft drafts[SWEEP_DRAFTS];
 };
 
 /** End the group under way, if there is one, and begin the next, which has `common` symbols in common with it. */

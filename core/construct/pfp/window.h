@@ -14,15 +14,16 @@ struct window_shape {
 };
 
 /** Zeroed, it is empty, as it must be after a BREAK. */
-struct window {
+struct rolling_window {
     uint64_t newest_low;
     uint64_t newest_high;
     /** Symbols since the last BREAK. */
     uint64_t seen;
 };
 
+/** That of DNA is as wide as the longest node (suffix_order.h), so that no group of suffixes spans two nodes. */
 static inline struct window_shape window_shape_for(enum alphabet alphabet) {
-    return alphabet == ALPHABET_DNA ? (struct window_shape){10, 2} : (struct window_shape){7, 8};
+    return alphabet == ALPHABET_DNA ? (struct window_shape){27, 2} : (struct window_shape){7, 8};
 }
 
 static inline uint64_t window_mask(struct window_shape shape) {
@@ -30,7 +31,7 @@ static inline uint64_t window_mask(struct window_shape shape) {
 }
 
 /** Take in a code and return the window's hash. */
-static inline uint64_t window_push(struct window *window, struct window_shape shape, uint64_t code) {
+static inline uint64_t window_push(struct rolling_window *window, struct window_shape shape, uint64_t code) {
     uint64_t mask = window_mask(shape);
     window->newest_low = (window->newest_low << shape.bits | code) & mask;
     window->newest_high = window->newest_high >> shape.bits | code << (shape.width - 1) * shape.bits;
@@ -45,7 +46,7 @@ static inline uint64_t window_threshold(unsigned spacing) {
 }
 
 /** Runs of period 1 or 2 are never cut: a phrase for each of their symbols would cost more than the symbols do. */
-static inline bool window_is_trigger(const struct window *window, struct window_shape shape, uint64_t hash,
+static inline bool window_is_trigger(const struct rolling_window *window, struct window_shape shape, uint64_t hash,
                                      uint64_t threshold) {
     return hash <= threshold && window->seen >= shape.width &&
            window->newest_low >> 2 * shape.bits != (window->newest_low & window_mask(shape) >> 2 * shape.bits);

@@ -281,7 +281,7 @@ static void an_error_from_the_sink_ends_the_stream(void **state) {
 
 static void assert_size_estimator_foretells(struct fixture *fixture) {
     for (unsigned level = 0; level < SIZE_ESTIMATOR_LEVELS; level++) {
-        struct parse_plan plan = prefix_free_plan(&fixture->text, level);
+        struct parse_plan plan = prefix_free_plan(&fixture->text, level, 0);
         struct build_options options = {.threads = 1};
         struct parse parse;
         struct error error;
