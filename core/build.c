@@ -19,6 +19,11 @@ struct builder *builder_new(const struct build_options *options, struct error *e
                      alphabet_name(options->alphabet));
         return NULL;
     }
+    if (options->layout == LAYOUT_COMPACT && options->alphabet != ALPHABET_DNA) {
+        error_format(error, EINVAL, "the compact layout is for dna, and the alphabet is %s; use the flat layout",
+                     alphabet_name(options->alphabet));
+        return NULL;
+    }
     struct builder *builder = malloc(sizeof *builder);
     if (!builder) {
         error_out_of_memory(error);
@@ -92,6 +97,14 @@ struct builder *builder_split(struct builder *builder, uint64_t at, struct error
     return rest;
 }
 
+static bool keeps_rlz(unsigned engines) {
+    bool kept = false;
+    for (int id = 0; id < ENGINE_COUNT; id++) {
+        kept |= engines >> id & 1 && engine_uses_section(id, RLZ_PREFIX);
+    }
+    return kept;
+}
+
 bool builder_finish(struct builder *builder, struct sections *sections, struct text_shape *shape,
                     struct measures *measures, struct error *error) {
     if (!builder_break(builder, error)) {
@@ -115,7 +128,7 @@ bool builder_finish(struct builder *builder, struct sections *sections, struct t
             return false;
         }
     }
-    if (!(builder->options.engines & 1U << ENGINE_SUFFIXIENT)) {
+    if (!keeps_rlz(builder->options.engines)) {
         rlz_remove(sections);
     }
     return true;

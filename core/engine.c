@@ -1,6 +1,8 @@
 #include "core/engine.h"
 
 #include "core/attractor/engines.h"
+#include "core/suffixient/compact.h"
+#include "core/suffixient/flat.h"
 #include "core/suffixient/suffixient.h"
 
 #include <string.h>
@@ -26,6 +28,16 @@ const char *engine_name(enum engine_id id) {
 
 bool engine_is_fast(enum engine_id id) {
     return engines[id].fast;
+}
+
+const char *layout_name(enum layout layout) {
+    return layout == LAYOUT_COMPACT ? "compact" : "flat";
+}
+
+enum layout layout_of_section(const char *name) {
+    return strcmp(name, COMPACT_TABLE) == 0      ? LAYOUT_COMPACT
+           : strcmp(name, SUFFIXIENT_TABLE) == 0 ? LAYOUT_FLAT
+                                                 : LAYOUT_DEFAULT;
 }
 
 bool engine_parse(const char *name, enum engine_id *id) {

@@ -19,6 +19,14 @@ enum engine_id {
     ENGINE_COUNT,
 };
 
+/** How the engine `suffixient` is stored. */
+enum layout {
+    /** Compact for dna, and otherwise flat. */
+    LAYOUT_DEFAULT,
+    LAYOUT_FLAT,
+    LAYOUT_COMPACT,
+};
+
 /** Where the suffix order comes from. The sections are the same either way. */
 enum route {
     ROUTE_CHEAPER,
@@ -34,6 +42,7 @@ struct build_options {
     enum alphabet alphabet;
     bool both_strands;
     unsigned engines;
+    enum layout layout;
     /** With `suffixient`: the least length of a match whose occurrences can all be listed (core/occurrences/phi.h). */
     uint32_t occurrences;
     /** At least 1. The sections do not depend on it. */
@@ -49,6 +58,11 @@ struct build_options {
     uint32_t handover;
     struct progress progress;
 };
+
+static inline enum layout build_layout(const struct build_options *options) {
+    enum layout usual = options->alphabet == ALPHABET_DNA ? LAYOUT_COMPACT : LAYOUT_FLAT;
+    return options->layout == LAYOUT_DEFAULT ? usual : options->layout;
+}
 
 /** Measures of repetitiveness. Each engine fills in those that it meets. */
 struct measures {
@@ -123,6 +137,12 @@ const char *engine_name(enum engine_id id);
 
 /** Whether it takes nanoseconds a letter, and not microseconds. */
 bool engine_is_fast(enum engine_id id);
+
+/** "flat" or "compact". */
+const char *layout_name(enum layout layout);
+
+/** The layout that has a section of this name, or LAYOUT_DEFAULT if the section does not tell. */
+enum layout layout_of_section(const char *name);
 
 /** False if no engine has this name. */
 bool engine_parse(const char *name, enum engine_id *id);

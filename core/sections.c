@@ -83,6 +83,31 @@ void *sections_add(struct sections *sections, const char *name, uint64_t size, s
     return data;
 }
 
+static void *reallocate(const struct section *section, uint64_t size) {
+    if (section->size >= LEAST_MAPPED && size >= LEAST_MAPPED) {
+        void *data = mremap(section->data, mapped_size(section->size), mapped_size(size), MREMAP_MAYMOVE);
+        return data == MAP_FAILED ? NULL : data;
+    }
+    void *data = allocate(size);
+    if (data) {
+        memcpy(data, section->data, size < section->size ? size : section->size);
+        release(section);
+    }
+    return data;
+}
+
+void *sections_resize(struct sections *sections, const char *name, uint64_t size, struct error *error) {
+    struct section *section = &sections->items[sections_find(sections, name) - sections->items];
+    void *data = reallocate(section, size);
+    if (!data) {
+        error_out_of_memory(error);
+        return NULL;
+    }
+    section->data = data;
+    section->size = size;
+    return data;
+}
+
 const struct section *sections_find(const struct sections *sections, const char *name) {
     for (size_t i = 0; i < sections->count; i++) {
         if (strcmp(sections->items[i].name, name) == 0) {

@@ -32,7 +32,7 @@ struct sections {
     size_t capacity;
 };
 
-/** Add a section of zeros, on huge pages if it is large. Its data never moves. The name must be new. */
+/** Add a section of zeros, on huge pages if it is large. The name must be new. */
 void *sections_add(struct sections *sections, const char *name, uint64_t size, struct error *error);
 
 /**
@@ -40,6 +40,12 @@ void *sections_add(struct sections *sections, const char *name, uint64_t size, s
  * after a failure.
  */
 bool sections_add_mapping(struct sections *sections, const struct section *section, struct error *error);
+
+/**
+ * Change the size of a section from sections_add, whose data may move. Bytes that are cut off must be zeros, and new
+ * ones are. A large section is never copied.
+ */
+void *sections_resize(struct sections *sections, const char *name, uint64_t size, struct error *error);
 
 /** The section of that name, valid until the next is added or removed, or NULL. */
 const struct section *sections_find(const struct sections *sections, const char *name);

@@ -122,8 +122,12 @@ void fixture_check(struct fixture *fixture, const struct string *patterns, size_
 }
 
 static struct build_options options_for(const struct suite *suite, enum alphabet alphabet, bool both_strands) {
-    return (struct build_options){alphabet, both_strands, 1U << suite->engine, .threads = 1,
-                                  .handover = suite->handover};
+    return (struct build_options){alphabet,
+                                  both_strands,
+                                  1U << suite->engine,
+                                  .threads = 1,
+                                  .handover = suite->handover,
+                                  .layout = alphabet == ALPHABET_DNA ? suite->layout : LAYOUT_DEFAULT};
 }
 
 static void worked_example_gives_its_mems(void **state) {
@@ -173,6 +177,7 @@ static void all_small_binary_texts_equal_the_oracle(void **state) {
     for (size_t i = 0; i < 2 * count; i++) {
         struct fixture fixture;
         struct build_options options = options_for(suite, ALPHABET_DNA, i % 2);
+        options.node_length = suite->layout == LAYOUT_COMPACT ? node_length_in_turn(i / 2 % 3) : 0;
         fixture_open(&fixture, &options, &words[i / 2], 1);
         fixture_check(&fixture, words, count, 2 + i % 3);
         fixture_close(&fixture);
@@ -192,8 +197,10 @@ static void check_seeded_text(const struct suite *suite, enum text_kind kind, un
         PATTERNS = 10
     };
     uint64_t seed = round * TEXT_KINDS + kind;
-    enum alphabet alphabet = round % 4 < 2 ? ALPHABET_DNA : round % 4 - 1;
-    struct build_options options = options_for(suite, alphabet, round % 4 == 1);
+    bool compact = suite->layout == LAYOUT_COMPACT;
+    enum alphabet alphabet = compact || round % 4 < 2 ? ALPHABET_DNA : round % 4 - 1;
+    struct build_options options = options_for(suite, alphabet, compact ? round / 2 % 2 : round % 4 == 1);
+    options.node_length = compact ? node_length_in_turn(round) : 0;
     options.threads = 1 + round % 3;
 
     size_t length = random_length(&seed, suite->longest);

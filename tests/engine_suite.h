@@ -23,9 +23,16 @@ void fixture_check(struct fixture *fixture, const struct string *patterns, size_
 
 void fixture_close(struct fixture *fixture);
 
+/** The lengths of node that a test takes in turn. The table of the longest has 4^12 items, too many to build often. */
+static inline unsigned node_length_in_turn(unsigned round) {
+    return 2 + round % 21;
+}
+
 struct suite {
     enum engine_id engine;
     uint32_t handover;
+    /** With LAYOUT_COMPACT all seeded texts are dna, and they take the lengths of node in turn. */
+    enum layout layout;
     /** All binary texts up to this length meet all binary patterns up to the same. */
     unsigned binary_length;
     /** How many seeded texts of each kind, and the most letters in one of them or in a pattern. */

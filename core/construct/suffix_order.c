@@ -114,3 +114,11 @@ bool suffix_order_stream(const struct text *text, const struct build_options *op
 uint64_t suffix_order_estimate(const struct text *text, const struct build_options *options) {
     return choose(text, options).bytes;
 }
+
+/* The different phrases of the finest parse hold them all, and each shares a window with the next. */
+uint64_t suffix_order_contexts(const struct text *text) {
+    struct size_estimate parse = size_estimator_predict(text->size_estimator, 0);
+    uint64_t shared = (parse.distinct - min_u64(parse.distinct, text->novelty.segments << text->shape.both_strands)) *
+                      window_shape_for(text->shape.alphabet).width;
+    return min_u64(text_total(&text->shape), parse.symbols - min_u64(parse.symbols / 2, shared));
+}

@@ -49,5 +49,8 @@ typedef bool suffix_run_sink(void *context, const struct suffix_run *runs, size_
 bool suffix_order_stream(const struct text *text, const struct build_options *options, suffix_run_sink *sink,
                          void *context, struct error *error);
 
+/** At least about as many as the text has different short strings, of any one length up to LONGEST_NODE. O(1). */
+uint64_t suffix_order_contexts(const struct text *text);
+
 /** The peak bytes that suffix_order_stream will allocate, from the text's shape and novelty alone. O(1). */
 uint64_t suffix_order_estimate(const struct text *text, const struct build_options *options);

@@ -1,7 +1,6 @@
 #include "core/occurrences/phi_build.h"
 
 #include "core/base/minmax.h"
-#include "core/construct/pfp/size_estimate.h"
 #include "core/occurrences/phi.h"
 #include "core/occurrences/segment_ends.h"
 #include "core/succinct/framed.h"
@@ -172,7 +171,7 @@ bool phi_builder_finish(struct phi_builder *builder, struct sections *sections, 
 }
 
 /*
- * There are about as many runs as a fine parse has symbols (core/suffixient/build.c). Where L is too short to tell
+ * There are about as many runs as contexts. Where L is too short to tell
  * these contexts apart, nearly all runs are kept; otherwise a few in a hundred, and more in text that is not dna.
  */
 uint64_t phi_builder_estimate(const struct text *text, const struct build_options *options) {
@@ -180,7 +179,7 @@ uint64_t phi_builder_estimate(const struct text *text, const struct build_option
     if (!min_length) {
         return 0;
     }
-    uint64_t runs = min_u64(text_total(&text->shape), size_estimator_predict(text->size_estimator, 0).symbols);
+    uint64_t runs = suffix_order_contexts(text);
     bool dna = text->shape.alphabet == ALPHABET_DNA;
     uint64_t links = min_length * (dna ? 2 : 4) < bits_for(runs) + 5 ? runs : runs / (dna ? RUNS_PER_LINK : 8);
     if (may_rise(options)) {

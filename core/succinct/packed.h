@@ -57,5 +57,9 @@ static inline void packed_prefetch(const struct packed *array, uint64_t index) {
 bool packed_create(struct packed *array, struct sections *sections, const char *name, uint64_t count, unsigned width,
                    struct error *error);
 
+/** Change the number of items of an array from packed_create. Those that are cut off must be zeros. */
+bool packed_resize(struct packed *array, struct sections *sections, const char *name, uint64_t count,
+                   struct error *error);
+
 /** View a section, having checked that it is there and that its size fits its header. */
 bool packed_open(struct packed *array, const struct sections *sections, const char *name, struct error *error);

@@ -9,7 +9,7 @@ enum {
 };
 
 /* Go on from `done` symbols that are known to agree. */
-static struct agreement resume_left(const struct comparer *comparer, uint64_t sample, uint64_t at, uint64_t done,
+static struct agreement resume_left(const struct sample_comparer *comparer, uint64_t sample, uint64_t at, uint64_t done,
                                     uint64_t most) {
     const struct rlz *rlz = &comparer->index->rlz;
     uint64_t length = comparer->index->shape.length;
@@ -30,7 +30,8 @@ static struct agreement resume_left(const struct comparer *comparer, uint64_t sa
  * A periodic pattern meets the same sample from the same text position again and again, each time with a long
  * comparison. What they share is a fact about the text alone, so it holds for any pattern and changes no answer.
  */
-struct agreement compare_left(struct comparer *comparer, uint64_t sample, uint64_t at, uint64_t held, uint64_t most) {
+struct agreement compare_left(struct sample_comparer *comparer, uint64_t sample, uint64_t at, uint64_t held,
+                              uint64_t most) {
     if (most <= LONG_COMPARISON) {
         return resume_left(comparer, sample, at, 0, most);
     }
@@ -45,7 +46,7 @@ struct agreement compare_left(struct comparer *comparer, uint64_t sample, uint64
     return agreement;
 }
 
-uint64_t compare_right(const struct comparer *comparer, uint64_t position, uint64_t at, uint64_t most) {
+uint64_t compare_right(const struct sample_comparer *comparer, uint64_t position, uint64_t at, uint64_t most) {
     const struct rlz *rlz = &comparer->index->rlz;
     uint64_t length = comparer->index->shape.length;
     return position >= length

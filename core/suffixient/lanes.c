@@ -25,15 +25,10 @@ enum {
     /* A long piece may take so many searches, and one more for every so many letters passed. */
     FREE_SEARCHES = 32,
     LETTERS_A_SEARCH = 32,
-    /* Probing pays if each probe rules out at least this many starts. */
-    LEAST_SKIP = 6,
 };
 
-/* The lengths follow from the table's size, which follows from how much text there is to match by chance. */
 struct policy {
-    /* A string of this length nearly always ends at a sample. */
     uint32_t jump;
-    /* A string of this length seldom occurs by chance. */
     uint32_t probe;
     uint32_t min_length;
     bool skips;
@@ -42,14 +37,12 @@ struct policy {
 
 static struct policy policy_for(const struct flight *flight) {
     const struct suffixient *index = flight->comparer.index;
-    unsigned bits = index->rlz.reference.width;
-    unsigned table_symbols = index->table_bits / bits;
     struct policy policy = {
-        .jump = max_u64(table_symbols, 2) - 1,
-        .probe = table_symbols + (index->shape.alphabet == ALPHABET_BYTES ? 16 : 5),
+        .jump = flight->layout->jump(index),
+        .probe = flight->layout->probe(index),
         .min_length = flight->task->options.min_length,
     };
-    policy.skips = policy.min_length >= policy.probe + LEAST_SKIP;
+    policy.skips = policy.min_length >= policy.probe + flight->layout->least_skip;
     policy.interval = policy.skips ? SKIPPING_INTERVAL : FULL_INTERVAL;
     return policy;
 }
@@ -64,6 +57,7 @@ static void start_cold(const struct policy *policy, struct lane *lane, uint32_t 
     lane->length = may_jump ? min_u64(policy->jump, lane->stop - origin) - 1 : 0;
     lane->at = origin + lane->length;
     lane->origin = origin;
+    lane->cold = true;
     lane->jumped = lane->length > 0;
     watch_from(policy, lane, origin);
 }
@@ -125,10 +119,10 @@ static bool steer(const struct policy *policy, struct lane *lane) {
     return true;
 }
 
-/* Room for the MEMs up to the next steering, the one after it, and the one that the stages write without counting it.
+/* Room for the MEMs up to the next steering, the few after it, and the one that the stages write without counting it.
  */
 static bool make_room(struct lane *lane, size_t found, struct error *error) {
-    if (!array_reserve(lane->mems, lane->capacity, found + min_u64(lane->end, FULL_INTERVAL) + 3, error)) {
+    if (!array_reserve(lane->mems, lane->capacity, found + min_u64(lane->end, FULL_INTERVAL) + 5, error)) {
         return false;
     }
     lane->out = lane->mems + found;
@@ -146,13 +140,14 @@ static bool board(struct flight *flight, const struct policy *policy, struct lan
         struct pattern pattern = flight->task->batch.patterns[flight->next_pattern];
         lane->pattern = flight->next_pattern++;
         if (pattern.length < policy->min_length) {
-            flight->spans[lane->pattern] = (struct span){0, 0};
+            flight->spans[lane->pattern] = (struct mem_span){0, 0};
             continue;
         }
         lane->base = pattern.from - flight->first_letter;
         lane->end = pattern.length;
         lane->may_shorten = flight->task->lengths && pattern.length > NEVER_SHORTENED;
         lane->searches = 0;
+        lane->written = 0;
         if (!make_room(lane, 0, error)) {
             return false;
         }
@@ -169,7 +164,7 @@ static bool board(struct flight *flight, const struct policy *policy, struct lan
 
 static bool retire(struct flight *flight, const struct lane *lane, struct error *error) {
     size_t count = lane->out - lane->mems;
-    flight->spans[lane->pattern] = (struct span){flight->finished.count, count};
+    flight->spans[lane->pattern] = (struct mem_span){flight->finished.count, count};
     if (flight->task->lengths) {
         flight->task->lengths[lane->pattern] = lane->end;
     }
@@ -181,7 +176,7 @@ static bool in_flight(const struct flight *flight) {
     for (int stage = 0; stage < STAGE_COUNT; stage++) {
         count += flight->queues[stage].count;
     }
-    return count > 0;
+    return count > 0 || cursors_any(&flight->cursors);
 }
 
 bool lanes_run(struct flight *flight, struct error *error) {
@@ -189,16 +184,17 @@ bool lanes_run(struct flight *flight, struct error *error) {
     for (int stage = 0; stage < STAGE_COUNT; stage++) {
         flight->queues[stage].count = 0;
     }
+    cursors_clear(&flight->cursors);
     flight->next_pattern = 0;
     mem_lists_clear(&flight->finished);
-    for (size_t i = 0; i < LANES; i++) {
+    for (size_t i = 0; i < flight->layout->lanes; i++) {
         if (!board(flight, &policy, &flight->lanes[i], error)) {
             return false;
         }
     }
     struct queue *queue = &flight->queues[STAGE_STEER];
     while (in_flight(flight)) {
-        stages_run(flight);
+        flight->layout->run(flight);
         size_t count = queue->count;
         queue->count = 0;
         for (size_t i = 0; i < count; i++) {

@@ -1,25 +1,24 @@
 /*
  * The state of a search: many patterns in flight, each in a lane that waits in one stage's queue.
  *
- * A lane scans its pattern from left to right and holds the longest match that ends where it stands. stages.c moves it
- * from one mismatch to the next; lanes.c starts, steers and retires it; search.c takes the batch in and the MEMs out.
+ * A lane scans its pattern from left to right and holds the longest match that ends where it stands. The layout's
+ * stages move it from one mismatch to the next; lanes.c starts, steers and retires it; search.c takes the batch in and
+ * the MEMs out.
  */
 #pragma once
 
+#include "core/sbwt/step.h"
 #include "core/suffixient/compare.h"
 
 enum {
-    LANES = 96
+    LANES = CURSORS
 };
 
 /**
- * A held match's place is the text position of its start, on any strand. With PLACE_DEFERRED it is a sample's number
- * instead, above PLACE_LEAD_BITS that count the match's symbols before that sample.
+ * A held match's place is the text position of its start, on any strand. With PLACE_DEFERRED it is something from which
+ * the layout can work that out.
  */
-#define PLACE_DEFERRED (UINT64_C(1) << 63)
-enum {
-    PLACE_LEAD_BITS = 6
-};
+#define PLACE_DEFERRED SBWT_UNLOCATED
 
 enum stage {
     /** Waits for lanes.c. */
@@ -33,6 +32,10 @@ enum stage {
     STAGE_BLOCK,
     STAGE_PHRASE,
     STAGE_TEXT,
+    /** The compact layout's own: for the short level's table, and from a sampled node to the text. */
+    STAGE_JUMP,
+    STAGE_NODE,
+    STAGE_NODE_SAMPLE,
     STAGE_COUNT,
 };
 
@@ -84,6 +87,18 @@ struct lane {
     uint32_t right;
     bool goes_further;
 
+    /** In the compact layout: whether the short level has the match, and whether it is about to lose it to the text. */
+    bool in_graph;
+    bool entering_text;
+    /** The short level hands over a match of this length, and writes no MEM that ends by `written`. */
+    uint32_t enough;
+    uint32_t written;
+    /** The letters after `written` and before this are known to be in the text, `diagonal` further on. */
+    uint32_t diagonal_end;
+    uint64_t diagonal;
+
+    /** Set by a cold start, for the stages to clear. */
+    bool cold;
     /** For steering. The lane last started cold at `origin`. */
     bool jumped;
     bool probing;
@@ -101,17 +116,38 @@ struct queue {
     size_t count;
 };
 
-struct span {
+struct mem_span {
     size_t from;
     size_t count;
 };
 
+struct flight;
+
+/** What a layout brings to a search. */
+struct layout_search {
+    /** How many lanes it uses. */
+    size_t lanes;
+    /** A cold start may pretend to hold this many letters but one. Such a string should nearly always occur. */
+    uint32_t (*jump)(const struct suffixient *index);
+    /** A string of this length seldom occurs by chance. */
+    uint32_t (*probe)(const struct suffixient *index);
+    /** Probing pays if each probe rules out at least this many starts. */
+    uint32_t least_skip;
+    /** Run the stages until a lane needs steering. There must be a lane in flight. */
+    void (*run)(struct flight *flight);
+    /** Turn the MEMs' deferred places into plain ones. */
+    void (*resolve)(const struct flight *flight, struct mem *mems, size_t count);
+};
+
 struct flight {
+    const struct layout_search *layout;
+    /** A lane that is stepping through the short level is in no queue, and has the cursor of its own number. */
+    struct sbwt_cursors cursors;
     struct lane lanes[LANES];
     struct queue queues[STAGE_COUNT];
     /** No stage wants more than four addresses for a lane. */
     const void *wanted[4 * LANES];
-    struct comparer comparer;
+    struct sample_comparer comparer;
 
     /** The task, whose letter `first_letter` is the first that is packed. */
     const struct search_task *task;
@@ -119,11 +155,8 @@ struct flight {
     size_t next_pattern;
     /** The MEMs of finished patterns, in the order that they finished, and where each pattern's are. */
     struct mem_lists finished;
-    struct span *spans;
+    struct mem_span *spans;
 };
-
-/** Run the stages until a lane needs steering. There must be a lane in flight. */
-void stages_run(struct flight *flight);
 
 /** Search the batch into `finished` and `spans`. */
 bool lanes_run(struct flight *flight, struct error *error);

@@ -1,1 +1,4 @@
-core_sources += files('build.c', 'compare.c', 'lanes.c', 'search.c', 'set.c', 'stages.c', 'suffixient.c')
+core_sources += files(
+  'compact.c', 'compact_build.c', 'compact_stages.c', 'compare.c', 'earliest.c', 'flat.c', 'flat_build.c',
+  'flat_stages.c', 'lanes.c', 'search.c', 'set.c', 'suffixient.c',
+)

@@ -1,39 +1,39 @@
 /* A batch on its way into the lanes and out again: packing its letters, and turning places into positions. */
+#include "core/suffixient/search.h"
+
 #include "core/base/buffer.h"
 #include "core/base/minmax.h"
 #include "core/letters.h"
 #include "core/succinct/bits_equal.h"
-#include "core/suffixient/lanes.h"
 
 #include <stdlib.h>
 
 enum {
     /* Bytes around the packed letters, for loads that reach past them. */
     MARGIN = BITS_EQUAL_MARGIN,
-    /* How many MEMs ahead a deferred sample is prefetched. */
-    RESOLVE_AHEAD = 32,
 };
 
-struct scratch {
+struct search_scratch {
     struct flight flight;
     struct buffer packed;
     size_t spans_capacity;
 };
 
-void *suffixient_scratch_new(const void *index, struct error *error) {
-    struct scratch *scratch = aligned_alloc(_Alignof(struct scratch), sizeof *scratch);
+void *suffixient_scratch_for(const struct suffixient *index, const struct layout_search *layout, struct error *error) {
+    struct search_scratch *scratch = aligned_alloc(_Alignof(struct search_scratch), sizeof *scratch);
     if (!scratch) {
         error_out_of_memory(error);
         return NULL;
     }
     memset(scratch, 0, sizeof *scratch);
+    scratch->flight.layout = layout;
     scratch->flight.comparer.index = index;
     scratch->flight.comparer.level = cpu_level();
     return scratch;
 }
 
 void suffixient_scratch_free(void *opaque) {
-    struct scratch *scratch = opaque;
+    struct search_scratch *scratch = opaque;
     for (size_t i = 0; i < LANES; i++) {
         free(scratch->flight.lanes[i].mems);
     }
@@ -43,8 +43,8 @@ void suffixient_scratch_free(void *opaque) {
     free(scratch);
 }
 
-static bool pack_batch(struct scratch *scratch, const struct batch *batch, struct error *error) {
-    struct comparer *comparer = &scratch->flight.comparer;
+static bool pack_batch(struct search_scratch *scratch, const struct batch *batch, struct error *error) {
+    struct sample_comparer *comparer = &scratch->flight.comparer;
     const struct text_shape *shape = &comparer->index->shape;
     uint64_t from = UINT64_MAX;
     uint64_t to = 0;
@@ -71,20 +71,12 @@ static bool pack_batch(struct scratch *scratch, const struct batch *batch, struc
     return true;
 }
 
-static uint64_t deferred_sample(uint64_t place) {
-    return (place & ~PLACE_DEFERRED) >> PLACE_LEAD_BITS & -(place >> 63);
-}
-
-/* The last clamp only matters for an index whose keys lie. */
-static void resolve_places(const struct suffixient *index, struct mem *mems, size_t count) {
-    const struct packed samples = index->samples;
-    uint64_t length = index->shape.length;
+/* The clamp only matters for a damaged index. */
+static void turn_forward(const struct text_shape *shape, struct mem *mems, size_t count) {
+    uint64_t length = shape->length;
     for (size_t i = 0; i < count; i++) {
-        packed_prefetch(&samples, deferred_sample(mems[min_u64(i + RESOLVE_AHEAD, count - 1)].position));
-        uint64_t place = mems[i].position;
-        uint64_t start = packed_get(&samples, deferred_sample(place)) - place % (1 << PLACE_LEAD_BITS);
-        start = place ^ ((place ^ start) & -(place >> 63));
-        uint64_t reverse = (start >= length) & index->shape.both_strands;
+        uint64_t start = mems[i].position;
+        uint64_t reverse = (start >= length) & shape->both_strands;
         uint64_t forward = start ^ ((start ^ (2 * length - 1 - start - mems[i].length)) & -reverse);
         mems[i].position = min_u64(forward, length - min_u64(length, mems[i].length)) | reverse << 63;
     }
@@ -93,10 +85,10 @@ static void resolve_places(const struct suffixient *index, struct mem *mems, siz
 bool suffixient_search(const void *opaque, void *opaque_scratch, const struct search_task *task, struct mem_lists *out,
                        struct error *error) {
     const struct suffixient *index = opaque;
-    struct scratch *scratch = opaque_scratch;
+    struct search_scratch *scratch = opaque_scratch;
     struct flight *flight = &scratch->flight;
     const struct batch *batch = &task->batch;
-    bool searches = index->samples.count && batch->count;
+    bool searches = (index->samples.count || index->sbwt.nodes) && index->shape.length > 1 && batch->count;
     flight->task = task;
     if (searches && (!array_reserve(flight->spans, scratch->spans_capacity, batch->count, error) ||
                      !(task->same_letters || pack_batch(scratch, batch, error)) || !lanes_run(flight, error))) {
@@ -113,7 +105,8 @@ bool suffixient_search(const void *opaque, void *opaque_scratch, const struct se
         }
     }
     if (task->options.positions && out->count > first) {
-        resolve_places(index, out->mems + first, out->count - first);
+        flight->layout->resolve(flight, out->mems + first, out->count - first);
+        turn_forward(&index->shape, out->mems + first, out->count - first);
     }
     return true;
 }

@@ -7,7 +7,7 @@
  */
 #pragma once
 
-#include "core/engine.h"
+#include "core/sbwt/build.h"
 
 enum {
     EXTENSION_LENGTH_BITS = 23
@@ -32,12 +32,17 @@ struct extension_list {
 struct suffixient_set {
     /** By last symbol. One after another, the lists are in the order of the text read backwards. */
     struct extension_list lists[BREAK];
+    /** How many the lists hold, and how many there are. */
+    uint64_t kept;
     uint64_t count;
     uint64_t runs;
 };
 
-/** The same pass adds the sections of core/occurrences. The caller frees the set, even on failure. */
+/**
+ * The same pass adds the sections of core/occurrences, and feeds `nodes` unless that is NULL. If it does, only the
+ * extensions that are longer than a node are kept. The caller frees the set, even on failure.
+ */
 bool suffixient_set_find(struct suffixient_set *set, const struct text *text, const struct build_options *options,
-                         struct sections *sections, struct error *error);
+                         struct sbwt_builder *nodes, struct sections *sections, struct error *error);
 
 void suffixient_set_free(struct suffixient_set *set);

@@ -12,6 +12,8 @@
 #include "core/succinct/packed.h"
 #include "core/text/text.h"
 
+#define RLZ_PREFIX "rlz."
+
 struct rlz {
     /** Codes. */
     struct packed reference;

@@ -11,6 +11,8 @@ static bool add_sections(struct index_info *info, size_t *capacity, const struct
                          struct error *error) {
     for (size_t i = 0; i < table->header.count; i++) {
         const struct container_entry *entry = &table->entries[i];
+        enum layout layout = layout_of_section(entry->name);
+        info->layouts |= (layout != LAYOUT_DEFAULT) << layout;
         size_t at = 0;
         while (at < info->section_count && strcmp(info->sections[at].name, entry->name) != 0) {
             at++;

@@ -31,7 +31,10 @@ struct index_info {
     bool both_strands;
     /** Those that all shards have, as a mask of 1 << id. */
     unsigned engines;
+    /** Those that any shard has, as a mask of 1 << layout. */
+    unsigned layouts;
     uint64_t bytes;
+    /** The newest of any shard. */
     unsigned format;
     size_t shards;
     struct measures measures;

@@ -18,6 +18,7 @@ enum key {
     KEY_BYTES,
     KEY_FORMAT,
     KEY_SHARDS,
+    KEY_LAYOUT,
     KEY_OCCURRENCES,
     KEY_R,
     KEY_CHI,
@@ -26,9 +27,9 @@ enum key {
     KEY_COUNT,
 };
 
-static const char *const key_names[KEY_COUNT] = {"length", "records", "alphabet", "strands",     "engines",
-                                                 "bytes",  "format",  "shards",   "occurrences", "r",
-                                                 "chi",    "delta",   "z"};
+static const char *const key_names[KEY_COUNT] = {"length", "records", "alphabet", "strands", "engines",
+                                                 "bytes",  "format",  "shards",   "layout",  "occurrences",
+                                                 "r",      "chi",     "delta",    "z"};
 
 enum {
     /* Enough digits for any delta, and few enough that its rounding shows no noise. */
@@ -60,6 +61,13 @@ static json_t *engines_json(unsigned engines) {
     return checked(array, failures);
 }
 
+static const char *layout_text(const struct index_info *info) {
+    if (!info->layouts) {
+        return "none";
+    }
+    return info->layouts & (info->layouts - 1) ? "mixed" : layout_name(__builtin_ctz(info->layouts));
+}
+
 static json_t *key_json(const struct index_info *info, enum key key) {
     const uint64_t integers[KEY_COUNT] = {
         [KEY_LENGTH] = info->length,
@@ -76,6 +84,8 @@ static json_t *key_json(const struct index_info *info, enum key key) {
     switch (key) {
     case KEY_ALPHABET:
         return json_string(alphabet_name(info->alphabet));
+    case KEY_LAYOUT:
+        return json_string(layout_text(info));
     case KEY_ENGINES:
         return engines_json(info->engines);
     case KEY_DELTA:
@@ -110,6 +120,8 @@ static bool append_value(const struct index_info *info, enum key key, struct buf
     switch (key) {
     case KEY_ALPHABET:
         return buffer_printf(out, error, "%s\n", alphabet_name(info->alphabet));
+    case KEY_LAYOUT:
+        return buffer_printf(out, error, "%s\n", layout_text(info));
     case KEY_ENGINES:
         return buffer_printf(out, error, "%s\n", format_engines(info->engines, engines));
     default:

@@ -40,6 +40,11 @@ static bool handle_build_option(void *context, const char *key, char *value, str
     if (value && strcmp(key, "engine") == 0) {
         return parse_engines(value, &options->core.engines, error);
     }
+    if (value && strcmp(key, "layout") == 0) {
+        options->core.layout = strcmp(value, layout_name(LAYOUT_FLAT)) == 0 ? LAYOUT_FLAT : LAYOUT_COMPACT;
+        return strcmp(value, layout_name(options->core.layout)) == 0 ||
+               error_set(error, EINVAL, "no layout is called '%s'", value);
+    }
     if (value && strcmp(key, "occurrences") == 0) {
         return parse_occurrences(value, &options->core.occurrences, error);
     }
@@ -50,7 +55,7 @@ static bool handle_build_option(void *context, const char *key, char *value, str
         return parse_size(value, &options->core.memory, error);
     }
     return error_set(error, EINVAL,
-                     "expected alphabet=A, both-strands, engine=E, occurrences=L, threads=N or memory=SIZE");
+                     "expected alphabet=A, both-strands, engine=E, layout=L, occurrences=L, threads=N or memory=SIZE");
 }
 
 int msfs_build_with(const char *output, const char *const *inputs, size_t count, const char *options,

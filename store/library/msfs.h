@@ -64,7 +64,8 @@ MSFS_API void msfs_control_cancel(msfs_control *control);
  * Index `count` files, directories or indexes into the file `output`, as `msfs build` does. A failure leaves an older
  * index whole. `options` is NULL, or any of these with spaces between them:
  *
- *     alphabet=dna|protein|bytes  both-strands  engine=E[,E...]  occurrences=L|none  threads=N  memory=SIZE
+ *     alphabet=dna|protein|bytes  both-strands  engine=E[,E...]  layout=compact|flat  occurrences=L|none
+ *     threads=N  memory=SIZE
  *
  * `warn` may be NULL.
  */

@@ -5,5 +5,7 @@ test('bits_equal', executable('test_bits_equal', 'succinct/test_bits_equal.c', d
 
 test_suffixient = executable('test_suffixient', 'test_suffixient.c', dependencies: support)
 foreach level : cpu_levels
-  test('suffixient-' + level, test_suffixient, env: {'MSFS_CPU': level}, suite: 'core', timeout: 300)
+  foreach layout : ['compact', 'flat']
+    test(layout + '-' + level, test_suffixient, args: layout, env: {'MSFS_CPU': level}, suite: 'core', timeout: 300)
+  endforeach
 endforeach

@@ -274,8 +274,8 @@ static uint32_t default_length_for(uint64_t count) {
     struct text text = {.shape = {ALPHABET_DNA, false, count + 40}};
     struct phi_builder *builder = phi_builder_new(&text, &(struct build_options){0}, &error);
     for (uint64_t i = 0; i < count; i++) {
-        assert_true(
-            phi_builder_take(builder, &(struct suffix_run){i + 1, i + 1, 19 + i % 20, UINT64_MAX, 0}, 1, &error));
+        assert_true(phi_builder_take(builder, &(struct suffix_run){i + 1, i + 1, 19 + i % 20, UINT64_MAX, 0, false}, 1,
+                                     &error));
     }
     struct sections sections = {0};
     struct packed to;

@@ -5,8 +5,10 @@
 #include "tests/unit.h"
 
 #include <stdlib.h>
+#include <string.h>
 
-static const struct build_options DNA = {ALPHABET_DNA, true, 1U << ENGINE_SUFFIXIENT, .threads = 1};
+/* main sets the layout. */
+static struct build_options dna = {ALPHABET_DNA, true, 1U << ENGINE_SUFFIXIENT, .threads = 1};
 
 static size_t common_suffix(const uint16_t *symbols, size_t a, size_t b) {
     size_t length = 0;
@@ -46,9 +48,10 @@ static void the_set_is_a_smallest_one(void **state) {
         uint8_t letters[120];
         size_t length = 1 + random_below(&seed, sizeof letters);
         size_t cut = random_below(&seed, length);
-        struct build_options options = DNA;
+        struct build_options options = dna;
         options.alphabet = round % ALPHABET_COUNT;
         options.both_strands = round % 6 == 0;
+        options.layout = options.alphabet == ALPHABET_DNA ? dna.layout : LAYOUT_FLAT;
         text_generate(&seed, round % TEXT_KINDS, options.alphabet, letters, length);
         struct fixture fixture;
         fixture_open(&fixture, &options, (struct string[]){{letters, cut}, {letters + cut, length - cut}}, 2);
@@ -85,7 +88,7 @@ static void crowded_buckets_equal_the_oracle(void **state) {
                              sizeof queries[i]);
         }
         struct fixture fixture;
-        fixture_open(&fixture, &DNA, records, RECORDS);
+        fixture_open(&fixture, &dna, records, RECORDS);
         fixture_check(&fixture, patterns, PATTERNS, 20);
         fixture_close(&fixture);
     }
@@ -108,7 +111,7 @@ static void long_tandem_repeats_equal_the_oracle(void **state) {
         }
         letters[PATTERN - 1 - random_below(&seed, PATTERN / 4)] = 'C';
         struct fixture fixture;
-        fixture_open(&fixture, &DNA, (struct string[]){{letters + 3, round < 4 ? 900 : 17000}, {letters + 1, 700}}, 2);
+        fixture_open(&fixture, &dna, (struct string[]){{letters + 3, round < 4 ? 900 : 17000}, {letters + 1, 700}}, 2);
         fixture_check(&fixture, &(struct string){letters, PATTERN}, 1, round % 2 ? 31 : 5000);
         fixture_close(&fixture);
     }
@@ -134,7 +137,7 @@ static void long_patterns_of_changing_likeness_equal_the_oracle(void **state) {
             at += TEXT - from;
         }
         struct fixture fixture;
-        fixture_open(&fixture, &DNA, &(struct string){text, TEXT}, 1);
+        fixture_open(&fixture, &dna, &(struct string){text, TEXT}, 1);
         fixture_check(&fixture, (struct string[]){{letters[0], PATTERN}, {letters[1], PATTERN}}, 2, min_lengths[round]);
         fixture_close(&fixture);
     }
@@ -151,7 +154,7 @@ static void only_a_piece_of_many_searches_is_shortened(void **state) {
     struct fixture fixture;
     struct mem_lists found = {0};
     text_generate(&seed, TEXT_RANDOM, ALPHABET_DNA, letters, sizeof letters);
-    fixture_open(&fixture, &DNA, &(struct string){letters, LENGTH}, 1);
+    fixture_open(&fixture, &dna, &(struct string){letters, LENGTH}, 1);
     const struct pattern patterns[] = {{0, LENGTH}, {LENGTH, LENGTH}, {LENGTH, LENGTH - 1}};
     uint32_t lengths[] = {LENGTH, LENGTH, LENGTH - 1};
     struct search_task task = {{letters, patterns, 3}, {1, true}, .lengths = lengths};
@@ -177,7 +180,7 @@ static void altered_sections_are_refused_or_harmless(void **state) {
     struct error error;
     struct mem_lists found = {0};
     text_generate(&seed, TEXT_MUTATED, ALPHABET_DNA, letters, LENGTH);
-    fixture_open(&fixture, &DNA, (struct string[]){{letters, 900}, {letters + 950, 700}}, 2);
+    fixture_open(&fixture, &dna, (struct string[]){{letters, 900}, {letters + 950, 700}}, 2);
     unsigned refused = 0;
     for (unsigned round = 0; round < 2000; round++) {
         const struct section *section = &fixture.sections.items[round % fixture.sections.count];
@@ -205,15 +208,55 @@ static void altered_sections_are_refused_or_harmless(void **state) {
     fixture_close(&fixture);
 }
 
-int main(void) {
+/* Reads with a few errors, from related records that are long or short: matches cross between the levels all the time.
+ */
+static void reads_from_related_records_equal_the_oracle(void **state) {
+    (void)state;
+    enum {
+        GENOME = 600,
+        RECORDS = 60,
+        READS = 150,
+        READ = 120
+    };
+    static uint8_t genome[GENOME];
+    static uint8_t letters[RECORDS + READS][GENOME];
+    for (uint64_t round = 0; round < 104; round++) {
+        uint64_t seed = round;
+        struct string strings[RECORDS + READS];
+        struct build_options options = dna;
+        options.both_strands = round % 4;
+        options.node_length = node_length_in_turn(round);
+        text_generate(&seed, round % 5 ? TEXT_RANDOM : TEXT_MUTATED, ALPHABET_DNA, genome, GENOME);
+        /* Without C and G, whole lines of nodes lack a read's next base. */
+        for (size_t i = 0; round % 4 == 3 && i < GENOME; i++) {
+            genome[i] = random_below(&seed, 40) ? "AT"[genome[i] < 'G'] : genome[i];
+        }
+        for (size_t i = 0; i < RECORDS + READS; i++) {
+            size_t length = 1 + random_below(&seed, i >= RECORDS ? READ : round % 8 != 6 ? GENOME : 30);
+            memcpy(letters[i], genome + random_below(&seed, GENOME - length + 1), length);
+            for (size_t errors = random_below(&seed, length / (i < RECORDS ? 60 : 12) + 2); errors; errors--) {
+                letters[i][random_below(&seed, length)] = "ACGT"[random_below(&seed, 4)];
+            }
+            strings[i] = (struct string){letters[i], length};
+        }
+        struct fixture fixture;
+        fixture_open(&fixture, &options, strings, RECORDS >> round / 21 % 3);
+        fixture_check(&fixture, strings + RECORDS, READS, 2 + random_below(&seed, 40));
+        fixture_close(&fixture);
+    }
+}
+
+int main(int argc, char **argv) {
+    dna.layout = argc > 1 && strcmp(argv[1], "flat") == 0 ? LAYOUT_FLAT : LAYOUT_COMPACT;
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_set_is_a_smallest_one),
         cmocka_unit_test(crowded_buckets_equal_the_oracle),
         cmocka_unit_test(long_tandem_repeats_equal_the_oracle),
         cmocka_unit_test(long_patterns_of_changing_likeness_equal_the_oracle),
         cmocka_unit_test(only_a_piece_of_many_searches_is_shortened),
+        cmocka_unit_test(reads_from_related_records_equal_the_oracle),
         cmocka_unit_test(altered_sections_are_refused_or_harmless),
     };
-    struct suite suite = {ENGINE_SUFFIXIENT, .binary_length = 7, .rounds = 32, .longest = 14000};
+    struct suite suite = {ENGINE_SUFFIXIENT, .layout = dna.layout, .binary_length = 7, .rounds = 32, .longest = 14000};
     return engine_suite_run("suffixient", suite) + cmocka_run_group_tests(tests, NULL, NULL);
 }

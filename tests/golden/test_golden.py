@@ -17,6 +17,8 @@ DNA_NAMES = ["chr1", "empty", "chr2", "4", "two#chr1", "two#chr1.2"]
 INDEXES = {
     "1/dna.msx": ("dna", False, ["one.fa", "two.fa"], DNA_NAMES),
     "1/sharded.msx": ("dna", True, ["one.fa", "two.fa"], DNA_NAMES),
+    "2/dna.msx": ("dna", False, ["one.fa", "two.fa"], DNA_NAMES),
+    "2/sharded.msx": ("dna", True, ["one.fa", "two.fa"], DNA_NAMES),
     "1/protein.msx": ("protein", False, ["protein.fa"], ["p1", "p2"]),
     "1/bytes.msx": ("bytes", False, ["notes.txt"], ["notes.txt"]),
 }
@@ -96,7 +98,7 @@ def unzstd(data, size):
 def read_sections(data):
     magic, checksum, version, count, file_size = struct.unpack_from("<8sQIIQ", data)
     end = 32 + 72 * count
-    assert (magic, checksum, version, file_size) == (b"\x89MSX\r\n\x1a\n", xxh3(data[16:end], 0), 1, len(data))
+    assert (magic, checksum, file_size) == (b"\x89MSX\r\n\x1a\n", xxh3(data[16:end], 0), len(data))
     sections = {}
     for name, offset, stored_size, size, checksum, encoding, flags in struct.iter_unpack("<32sQQQQII", data[32:end]):
         assert data[end:offset] == bytes(-end % 128) and flags == encoding
@@ -105,7 +107,7 @@ def read_sections(data):
         blocks = [stored[at : at + 262_144] for at in range(0, stored_size, 262_144)]
         assert sum(xxh3(block, number) for number, block in enumerate(blocks)) % 2**64 == checksum
         sections[name.rstrip(b"\0").decode()] = unzstd(stored, size) if encoding else stored
-    assert end == len(data)
+    assert end == len(data) and version == 1 + ("compact.table" in sections)
     return sections
 
 

@@ -9,7 +9,8 @@
 #define CONTAINER_MAGIC "\x89MSX\r\n\x1a\n"
 
 enum {
-    CONTAINER_VERSION = 1,
+    /** The newest. A file has the oldest version whose readers can use it. */
+    CONTAINER_VERSION = 2,
     CONTAINER_ALIGNMENT = 128,
     CONTAINER_MAX_SECTIONS = 4096,
     /** A checksum is a sum over blocks, so that threads can share a section and hash each block in cache. */

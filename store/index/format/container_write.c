@@ -1,3 +1,4 @@
+#include "core/engine.h"
 #include "store/index/format/container.h"
 #include "store/system/files.h"
 
@@ -56,10 +57,12 @@ static bool write_parts(int descriptor, const struct container_part *parts, size
         return error_memory(error);
     }
     bool done = true;
+    unsigned version = 1;
     for (size_t i = 0; done && i < count; i++) {
+        version = layout_of_section(parts[i].name) == LAYOUT_COMPACT ? 2 : version;
         done = write_part(descriptor, &parts[i], &table->entries[i], &end, error);
     }
-    table->header = (struct container_header){.version = CONTAINER_VERSION, .count = count, .file_size = end};
+    table->header = (struct container_header){.version = version, .count = count, .file_size = end};
     memcpy(table->header.magic, CONTAINER_MAGIC, sizeof table->header.magic);
     table->header.checksum = container_table_checksum(table);
     done = done && write_at(descriptor, table, container_table_size(count), 0, error);

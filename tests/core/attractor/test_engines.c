@@ -99,9 +99,11 @@ int main(void) {
         cmocka_unit_test(engines_built_together_share_their_sections),
         cmocka_unit_test(altered_sections_are_refused_or_harmless),
     };
-    return engine_suite_run("grid", (struct suite){ENGINE_GRID, 0, 6, 16, 4000}) +
-           engine_suite_run("skyline", (struct suite){ENGINE_SKYLINE, 0, 6, 16, 4000}) +
-           engine_suite_run("ball, never handing over", (struct suite){ENGINE_BALL, UINT32_MAX, 6, 16, 4000}) +
-           engine_suite_run("ball, at the paper's hand-over", (struct suite){ENGINE_BALL, 0, 4, 16, 400}) +
+    return engine_suite_run("grid", (struct suite){ENGINE_GRID, 0, LAYOUT_DEFAULT, 6, 16, 4000}) +
+           engine_suite_run("skyline", (struct suite){ENGINE_SKYLINE, 0, LAYOUT_DEFAULT, 6, 16, 4000}) +
+           engine_suite_run("ball, never handing over",
+                            (struct suite){ENGINE_BALL, UINT32_MAX, LAYOUT_DEFAULT, 6, 16, 4000}) +
+           engine_suite_run("ball, at the paper's hand-over",
+                            (struct suite){ENGINE_BALL, 0, LAYOUT_DEFAULT, 4, 16, 400}) +
            cmocka_run_group_tests(tests, NULL, NULL);
 }

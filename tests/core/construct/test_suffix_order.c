@@ -9,7 +9,7 @@
 #include <stdlib.h>
 
 /** One text, both as a build holds it and plainly. */
-struct fixture {
+struct sorted_fixture {
     struct text text;
     struct rlz rlz;
     struct sections sections;
@@ -24,10 +24,10 @@ struct runs {
 };
 
 /** Each record is `record_length` letters, or what is left. */
-static void set_up(struct fixture *fixture, enum alphabet alphabet, bool both_strands, struct string letters,
+static void set_up(struct sorted_fixture *fixture, enum alphabet alphabet, bool both_strands, struct string letters,
                    size_t record_length) {
     struct error error;
-    *fixture = (struct fixture){.size_estimator = size_estimator_new(alphabet, both_strands, &error)};
+    *fixture = (struct sorted_fixture){.size_estimator = size_estimator_new(alphabet, both_strands, &error)};
     struct rlz_parser *parser = rlz_parser_new(alphabet, &error);
     size_t count = (letters.length + record_length - 1) / record_length;
     struct string *records = calloc(count + 1, sizeof *records);
@@ -54,7 +54,7 @@ static void set_up(struct fixture *fixture, enum alphabet alphabet, bool both_st
     free(records);
 }
 
-static void set_up_generated(struct fixture *fixture, uint64_t seed, enum text_kind kind, enum alphabet alphabet,
+static void set_up_generated(struct sorted_fixture *fixture, uint64_t seed, enum text_kind kind, enum alphabet alphabet,
                              size_t length, size_t record_length) {
     uint8_t *letters = malloc(length);
     assert_non_null(letters);
@@ -64,7 +64,7 @@ static void set_up_generated(struct fixture *fixture, uint64_t seed, enum text_k
     free(letters);
 }
 
-static void tear_down(struct fixture *fixture) {
+static void tear_down(struct sorted_fixture *fixture) {
     sections_free(&fixture->sections);
     size_estimator_free(fixture->size_estimator);
     oracle_free(&fixture->oracle);
@@ -100,7 +100,13 @@ static uint64_t common_suffix(const uint16_t *symbols, uint64_t a, uint64_t b) {
     return length;
 }
 
-static struct runs naive_runs(const struct oracle *oracle) {
+static bool same_node(const uint16_t *symbols, uint64_t a, uint64_t b, unsigned node_length) {
+    uint64_t common = common_suffix(symbols, a, b);
+    return common >= node_length ||
+           (common < a && common < b && symbols[a - common - 1] == BREAK && symbols[b - common - 1] == BREAK);
+}
+
+static struct runs naive_runs(const struct oracle *oracle, unsigned node_length) {
     uint64_t total = text_total(&oracle->shape);
     uint64_t *order = calloc(total, sizeof *order);
     struct runs runs = {.items = calloc(total, sizeof *runs.items)};
@@ -111,7 +117,8 @@ static struct runs naive_runs(const struct oracle *oracle) {
     uint16_t *symbols = oracle->symbols;
     qsort_r(order, total, sizeof *order, compare_prefixes, symbols);
     for (uint64_t first = 0, last = 0; first < total; first = ++last) {
-        while (last + 1 < total && symbols[order[last + 1]] == symbols[order[first]]) {
+        while (last + 1 < total && symbols[order[last + 1]] == symbols[order[first]] &&
+               same_node(symbols, order[last], order[last + 1], node_length)) {
             last++;
         }
         runs.items[runs.count++] = (struct suffix_run){
@@ -120,14 +127,15 @@ static struct runs naive_runs(const struct oracle *oracle) {
             .common_before = first ? common_suffix(symbols, order[first - 1], order[first]) : 0,
             .common_within = first == last ? UINT64_MAX : common_suffix(symbols, order[first], order[last]),
             .symbol = symbols[order[first]],
+            .begins_node = first ? !same_node(symbols, order[first - 1], order[first], node_length) : node_length,
         };
     }
     free(order);
     return runs;
 }
 
-static struct runs routed_runs(const struct text *text, enum route route, unsigned threads) {
-    struct build_options options = {.threads = threads, .route = route};
+static struct runs routed_runs(const struct text *text, enum route route, unsigned threads, unsigned node_length) {
+    struct build_options options = {.threads = threads, .route = route, .node_length = node_length};
     struct runs runs = {0};
     struct error error;
     assert_true(suffix_order_stream(text, &options, collect, &runs, &error));
@@ -135,10 +143,12 @@ static struct runs routed_runs(const struct text *text, enum route route, unsign
 }
 
 static struct runs parsed_runs(const struct text *text, unsigned width, unsigned spacing, bool buckets,
-                               unsigned threads) {
-    struct parse_plan plan = {
-        .window = {width, alphabet_bits(text->shape.alphabet)}, .spacing = spacing, .buckets = buckets};
-    struct build_options options = {.threads = threads};
+                               unsigned threads, unsigned node_length) {
+    struct parse_plan plan = {.window = {width, alphabet_bits(text->shape.alphabet)},
+                              .spacing = spacing,
+                              .buckets = buckets,
+                              .pass_size = spacing % 3 ? 0 : 50000};
+    struct build_options options = {.threads = threads, .node_length = node_length};
     struct runs runs = {0};
     struct error error;
     assert_true(prefix_free_stream(text, &plan, &options, collect, &runs, &error));
@@ -150,6 +160,7 @@ static void assert_same_runs(struct runs actual, const struct runs *expected) {
     assert_int_equal(actual.count, expected->count);
     for (size_t i = 0; i < actual.count; i++) {
         assert_int_equal(actual.items[i].symbol, expected->items[i].symbol);
+        assert_int_equal(actual.items[i].begins_node, expected->items[i].begins_node);
         assert_int_equal(actual.items[i].first, expected->items[i].first);
         assert_int_equal(actual.items[i].last, expected->items[i].last);
         assert_int_equal(actual.items[i].common_before, expected->items[i].common_before);
@@ -164,26 +175,28 @@ static void both_routes_give_the_naive_runs(void **state) {
         uint64_t seed = trial;
         size_t length = 1 + random_below(&seed, trial % 4 ? 400 : 12);
         size_t record_length = 1 + random_below(&seed, trial % 7 ? 2 * length : 4);
-        struct fixture fixture;
+        struct sorted_fixture fixture;
         set_up_generated(&fixture, seed, trial % TEXT_KINDS, trial % ALPHABET_COUNT, length, record_length);
-        struct runs expected = naive_runs(&fixture.oracle);
-        assert_same_runs(routed_runs(&fixture.text, ROUTE_SUFFIX_ARRAY, 1), &expected);
-        assert_same_runs(routed_runs(&fixture.text, ROUTE_PREFIX_FREE, 2), &expected);
+        unsigned nodes = random_below(&seed, 4);
+        struct runs expected = naive_runs(&fixture.oracle, nodes);
+        assert_same_runs(routed_runs(&fixture.text, ROUTE_SUFFIX_ARRAY, 1, nodes), &expected);
+        assert_same_runs(routed_runs(&fixture.text, ROUTE_PREFIX_FREE, 2, nodes), &expected);
         for (unsigned spacing = 1; spacing < 10; spacing *= 3) {
             unsigned width = 3 + random_below(&seed, 3);
-            assert_same_runs(parsed_runs(&fixture.text, width, spacing, false, 1), &expected);
-            assert_same_runs(parsed_runs(&fixture.text, width, spacing, true, 1), &expected);
+            assert_same_runs(parsed_runs(&fixture.text, width, spacing, false, 1, nodes), &expected);
+            assert_same_runs(parsed_runs(&fixture.text, width, spacing, true, 1, nodes), &expected);
         }
         free(expected.items);
         tear_down(&fixture);
     }
 }
 
-static void assert_routes_agree(struct fixture *fixture) {
-    struct runs expected = routed_runs(&fixture->text, ROUTE_SUFFIX_ARRAY, 2);
-    assert_same_runs(routed_runs(&fixture->text, ROUTE_PREFIX_FREE, 3), &expected);
-    assert_same_runs(parsed_runs(&fixture->text, 4, 4, false, 3), &expected);
-    assert_same_runs(parsed_runs(&fixture->text, 6, 100, true, 3), &expected);
+static void assert_routes_agree(struct sorted_fixture *fixture, unsigned nodes) {
+    struct runs expected = routed_runs(&fixture->text, ROUTE_SUFFIX_ARRAY, 2, nodes);
+    assert_same_runs(routed_runs(&fixture->text, ROUTE_PREFIX_FREE, 3, nodes), &expected);
+    assert_same_runs(parsed_runs(&fixture->text, max_u64(4, nodes), 4, false, 3, nodes), &expected);
+    assert_same_runs(parsed_runs(&fixture->text, max_u64(6, nodes), 100, true, 3, nodes), &expected);
+    assert_same_runs(parsed_runs(&fixture->text, max_u64(3, nodes), 9, true, 2, nodes), &expected);
     free(expected.items);
     tear_down(fixture);
 }
@@ -191,20 +204,20 @@ static void assert_routes_agree(struct fixture *fixture) {
 static void the_routes_agree_across_chunks_blocks_and_threads(void **state) {
     (void)state;
     for (unsigned kind = 0; kind < TEXT_KINDS; kind++) {
-        struct fixture fixture;
+        struct sorted_fixture fixture;
         set_up_generated(&fixture, kind, kind, kind == TEXT_PERIODIC ? ALPHABET_BYTES : ALPHABET_DNA, 150000, 70000);
-        assert_routes_agree(&fixture);
+        assert_routes_agree(&fixture, kind == TEXT_PERIODIC || kind == TEXT_FIBONACCI ? 0 : 12 + kind);
     }
 }
 
 /** Their BREAKs make one group that spans blocks and has more runs than a block's buffer. */
 static void the_routes_agree_on_many_tiny_segments(void **state) {
     (void)state;
-    struct fixture fixture;
+    struct sorted_fixture fixture;
     set_up_generated(&fixture, 1, TEXT_RANDOM, ALPHABET_PROTEIN, 320000, 4);
-    assert_routes_agree(&fixture);
+    assert_routes_agree(&fixture, 0);
     set_up_generated(&fixture, 1, TEXT_RANDOM, ALPHABET_DNA, 100000, 9);
-    assert_routes_agree(&fixture);
+    assert_routes_agree(&fixture, 8);
 }
 
 /** Periodic stretches of few patterns and of lengths that are equal, close or far apart, with little between them. */
@@ -232,7 +245,7 @@ static void abridging_periodic_stretches_changes_no_run(void **state) {
     static uint8_t letters[160000];
     unsigned abridged_texts = 0;
     for (uint64_t seed = 0; seed < 28; seed++) {
-        struct fixture fixture;
+        struct sorted_fixture fixture;
         struct string text = periodic_stretches(seed, letters, sizeof letters / 2);
         memcpy(letters + text.length, letters + seed * 700, text.length - seed * 700);
         text.length += text.length - seed * 700;
@@ -242,8 +255,9 @@ static void abridging_periodic_stretches_changes_no_run(void **state) {
         assert_true(abridged_init(&abridged, &fixture.text, &error));
         abridged_texts += abridged.gap_count > 1;
         abridged_free(&abridged);
-        struct runs expected = routed_runs(&fixture.text, ROUTE_SUFFIX_ARRAY, 1);
-        assert_same_runs(routed_runs(&fixture.text, ROUTE_PREFIX_FREE, 2), &expected);
+        unsigned nodes = seed % 2 ? 0 : LONGEST_NODE - seed / 2;
+        struct runs expected = routed_runs(&fixture.text, ROUTE_SUFFIX_ARRAY, 1, nodes);
+        assert_same_runs(routed_runs(&fixture.text, ROUTE_PREFIX_FREE, 2, nodes), &expected);
         free(expected.items);
         tear_down(&fixture);
     }
@@ -252,10 +266,10 @@ static void abridging_periodic_stretches_changes_no_run(void **state) {
 
 static void an_empty_text_has_no_runs(void **state) {
     (void)state;
-    struct fixture fixture;
+    struct sorted_fixture fixture;
     set_up(&fixture, ALPHABET_DNA, true, string_of(""), 1);
-    assert_int_equal(routed_runs(&fixture.text, ROUTE_PREFIX_FREE, 2).count, 0);
-    assert_int_equal(routed_runs(&fixture.text, ROUTE_SUFFIX_ARRAY, 2).count, 0);
+    assert_int_equal(routed_runs(&fixture.text, ROUTE_PREFIX_FREE, 2, 0).count, 0);
+    assert_int_equal(routed_runs(&fixture.text, ROUTE_SUFFIX_ARRAY, 2, 0).count, 0);
     tear_down(&fixture);
 }
 
@@ -266,7 +280,7 @@ static bool refuse_second_call(void *context, const struct suffix_run *runs, siz
 
 static void an_error_from_the_sink_ends_the_stream(void **state) {
     (void)state;
-    struct fixture fixture;
+    struct sorted_fixture fixture;
     set_up_generated(&fixture, 1, TEXT_RANDOM, ALPHABET_DNA, 200000, 200000);
     for (enum route route = ROUTE_SUFFIX_ARRAY; route <= ROUTE_PREFIX_FREE; route++) {
         struct build_options options = {.threads = 4, .route = route};
@@ -279,7 +293,7 @@ static void an_error_from_the_sink_ends_the_stream(void **state) {
     tear_down(&fixture);
 }
 
-static void assert_size_estimator_foretells(struct fixture *fixture) {
+static void assert_size_estimator_foretells(struct sorted_fixture *fixture) {
     for (unsigned level = 0; level < SIZE_ESTIMATOR_LEVELS; level++) {
         struct parse_plan plan = prefix_free_plan(&fixture->text, level, 0);
         struct build_options options = {.threads = 1};
@@ -318,7 +332,7 @@ static struct string related_records(uint8_t *letters, size_t length) {
 static void the_size_estimator_foretells_the_parse(void **state) {
     (void)state;
     static uint8_t letters[2000000];
-    struct fixture fixture;
+    struct sorted_fixture fixture;
     for (int both_strands = 0; both_strands < 2; both_strands++) {
         set_up(&fixture, ALPHABET_DNA, both_strands, related_records(letters, sizeof letters), sizeof letters / 40);
         assert_size_estimator_foretells(&fixture);
@@ -333,14 +347,14 @@ static void the_size_estimator_foretells_the_parse(void **state) {
     assert_size_estimator_foretells(&fixture);
 }
 
-static uint64_t estimate(const struct fixture *fixture, enum route route) {
+static uint64_t estimate(const struct sorted_fixture *fixture, enum route route) {
     return suffix_order_estimate(&fixture->text, &(struct build_options){.threads = 1, .route = route});
 }
 
 static void the_cheaper_route_parses_only_text_that_repeats(void **state) {
     (void)state;
     static uint8_t letters[2000000];
-    struct fixture fixture;
+    struct sorted_fixture fixture;
     set_up(&fixture, ALPHABET_DNA, true, related_records(letters, sizeof letters), sizeof letters / 40);
     assert_true(estimate(&fixture, ROUTE_CHEAPER) < estimate(&fixture, ROUTE_SUFFIX_ARRAY) / 2);
     tear_down(&fixture);

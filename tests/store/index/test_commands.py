@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-KEYS = ["length", "records", "alphabet", "strands", "engines", "bytes", "format", "shards", "occurrences"]
+KEYS = ["length", "records", "alphabet", "strands", "engines", "bytes", "format", "shards", "layout", "occurrences"]
 
 
 @pytest.fixture

@@ -173,8 +173,8 @@ static void a_file_of_another_size_is_refused(void **state) {
 }
 
 static void a_newer_format_is_named(void **state) {
-    write_flipped(*state, offsetof(struct container_header, version), 1);
-    expect_refusal("has format 3, and this msfs reads up to 1");
+    write_flipped(*state, offsetof(struct container_header, version), 2);
+    expect_refusal("has format 6, and this msfs reads up to 2");
 }
 
 /* Write the sound index with one more part, or with one replaced, under valid checksums. */

@@ -112,7 +112,7 @@ def test_a_damaged_shard_is_named(msfs):
     content[-1] ^= 1
     Path("all.msx/b.msx").write_bytes(content)
     for command in ("verify", "query"):
-        assert msfs.fails(command, "all.msx").startswith("msfs: all.msx/b.msx: section suffixient.")
+        assert msfs.fails(command, "all.msx").startswith("msfs: all.msx/b.msx: section compact.")
 
 
 def test_a_loop_of_links_ends(msfs):
