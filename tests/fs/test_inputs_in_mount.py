@@ -13,7 +13,8 @@ def test_bam_and_cram_are_queries(start, tmp_path, monkeypatch):
     monkeypatch.setenv("REF_PATH", str(tmp_path / "none"))
     (tmp_path / "old.fa").write_text(f">chr\n{GENOME}\n")
     for name in "r.bam", "r.cram":
-        subprocess.run(["samtools", "view", "-T", "old.fa", "-o", name, "-"], input=SAM, text=True, cwd=tmp_path, check=True)
+        command = ["samtools", "view", "-T", "old.fa", "-o", name, "-"]
+        subprocess.run(command, input=SAM, text=True, cwd=tmp_path, check=True)
     (tmp_path / "old.fa").rename(tmp_path / "genome.fa")
 
     mount = start()

@@ -4,14 +4,24 @@
  */
 #pragma once
 
-#include "store/input/fastx/fastx.h"
+#include "store/input/detect/format.h"
+#include "store/input/fastx/chunks.h"
+
+struct fastx_options {
+    enum alphabet alphabet;
+    bool is_query;
+    /** Batches get whole records, with their own bytes. */
+    bool originals;
+    /** For a record that has no header, or NULL. It must outlive the reader. */
+    const char *name;
+};
 
 struct fastx_parser {
     struct format_reader reader;
     struct record_input *input;
     struct stream_window *window;
     struct fastx_options options;
-    enum layout layout;
+    enum input_layout layout;
     /** As for line_end_is_sequence. Bare patterns have nothing to do with the line above, so it is false for them. */
     bool dna;
     /** Of window->at, from 1. */

@@ -182,7 +182,8 @@ def test_all_of_a_files_warnings_are_given_each_once(msfs, index, tmp_path):
     for command in (["query", index], ["build", "-o", tmp_path / "x.msx", "-"]):
         done = msfs.run(*command, input=data)
         warning = next(line for line in done.stderr.decode().splitlines() if causes[0] in line)
-        assert done.returncode == 0 and [cause in part for cause, part in zip(causes, warning.split("; "))] == [True] * 3
+        assert done.returncode == 0
+        assert [cause in part for cause, part in zip(causes, warning.split("; "))] == [True] * 3
     assert msfs.run("query", index, input="@a x\nAC\n+a\nII\n@b\nAC\n+ \nII\n>an empty one\n").stderr == ""
     assert "line 1 looks like text" in msfs.run("query", index, input="Error: no such file\n").stderr
 
