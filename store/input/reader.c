@@ -7,7 +7,7 @@
 #include "store/input/alignments/alignments.h"
 #include "store/input/detect/format.h"
 #include "store/input/fastx/fastx.h"
-#include "store/input/paths.h"
+#include "store/input/files.h"
 #include "store/input/stream/decompress.h"
 
 #include <errno.h>
@@ -25,7 +25,7 @@ struct reader {
     struct file_stream file;
     struct record_input input;
     bool compressed;
-    enum input_layout layout;
+    enum layout layout;
     bool originals;
     struct format_reader *format;
     /* Whether it is settled how batches are read. If so, the window may own a queue of chunks. */

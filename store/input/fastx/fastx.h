@@ -5,13 +5,23 @@
  */
 #pragma once
 
-#include "store/input/fastx/parser.h"
+#include "store/input/detect/format.h"
+#include "store/input/fastx/chunks.h"
+
+struct fastx_options {
+    enum alphabet alphabet;
+    bool is_query;
+    /** Batches get whole records, with their own bytes. */
+    bool originals;
+    /** For a record that has no header, or NULL. It must outlive the reader. */
+    const char *name;
+};
 
 /** A layout of sequences without headers becomes LAYOUT_HEADERS if a header comes first after all. */
-struct format_reader *fastx_open(struct record_input *input, enum input_layout *layout,
-                                 const struct fastx_options *options, struct error *error);
+struct format_reader *fastx_open(struct record_input *input, enum layout *layout, const struct fastx_options *options,
+                                 struct error *error);
 
-static inline bool fastx_has_fast_path(enum input_layout layout) {
+static inline bool fastx_has_fast_path(enum layout layout) {
     return layout == LAYOUT_HEADERS || layout == LAYOUT_LINES;
 }
 

@@ -4,24 +4,14 @@
  */
 #pragma once
 
-#include "store/input/detect/format.h"
-#include "store/input/fastx/chunks.h"
-
-struct fastx_options {
-    enum alphabet alphabet;
-    bool is_query;
-    /** Batches get whole records, with their own bytes. */
-    bool originals;
-    /** For a record that has no header, or NULL. It must outlive the reader. */
-    const char *name;
-};
+#include "store/input/fastx/fastx.h"
 
 struct fastx_parser {
     struct format_reader reader;
     struct record_input *input;
     struct stream_window *window;
     struct fastx_options options;
-    enum input_layout layout;
+    enum layout layout;
     /** As for line_end_is_sequence. Bare patterns have nothing to do with the line above, so it is false for them. */
     bool dna;
     /** Of window->at, from 1. */
