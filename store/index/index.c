@@ -1,3 +1,5 @@
+#include "store/index/index.h"
+
 #include "core/base/workers.h"
 #include "store/index/loaded.h"
 #include "store/index/occurrences.h"

@@ -3,7 +3,8 @@
 
 #include "core/occurrences/phi.h"
 #include "store/index/format/text_map.h"
-#include "store/index/index.h"
+#include "store/index/open_options.h"
+#include "store/index/records/catalog.h"
 #include "store/index/shards.h"
 
 #include <pthread.h>

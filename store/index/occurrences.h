@@ -2,7 +2,9 @@
 #pragma once
 
 #include "core/occurrences/phi.h"
-#include "store/index/index.h"
+#include "store/index/info.h"
+
+struct index;
 
 /**
  * Turn a min-length of 0 into the default for occurrences. ENOENT, with the command that builds a better index, if this
@@ -19,8 +21,7 @@ bool index_load_occurrences(const struct index *index, struct error *error);
 /** After index_load_occurrences. */
 const struct phi *index_get_phi(const struct index *index, size_t shard);
 
-/** Turn a MEM's coordinate, as index_searcher_run gave it, into a position in the text of the shard that is returned.
- */
+/** Turn a MEM's coordinate, as index_searcher_run gave it, into a position in the text of the shard it returns. */
 size_t index_to_shard(const struct index *index, struct mem *mem);
 
 /** The converse. Fails if a match does not lie within a record, which only damage can cause. */

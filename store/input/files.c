@@ -13,63 +13,6 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-static const char *const compression_suffixes[] = {".gz", ".bgz", ".bgzf", ".zst", ".zstd", ".xz", ".bz2", NULL};
-static const char *const sequence_suffixes[] = {".fa",  ".fasta", ".fna", ".faa", ".ffn", ".frn",   ".fas", ".fsa",
-                                                ".fst", ".mfa",   ".seq", ".pep", ".fq",  ".fastq", NULL};
-static const char *const index_suffixes[] = {".msx", ".fai", ".gzi", NULL};
-
-/* The length of the name less one of the suffixes, in either case; or all of it. */
-static size_t without_suffix(const char *name, size_t length, const char *const *suffixes) {
-    for (; *suffixes; suffixes++) {
-        size_t size = strlen(*suffixes);
-        if (length > size && strncasecmp(name + length - size, *suffixes, size) == 0) {
-            return length - size;
-        }
-    }
-    return length;
-}
-
-static bool has_suffix(const char *name, const char *const *suffixes) {
-    size_t length = without_suffix(name, strlen(name), compression_suffixes);
-    return without_suffix(name, length, suffixes) < length;
-}
-
-static size_t without_final_slashes(const char *path) {
-    size_t length = strlen(path);
-    while (length > 0 && path[length - 1] == '/') {
-        length--;
-    }
-    return length;
-}
-
-const char *path_stem(const char *path, size_t *length) {
-    if (strcmp(path, "-") == 0) {
-        path = "stdin";
-    }
-    size_t size = without_final_slashes(path);
-    const char *slash = memrchr(path, '/', size);
-    const char *name = slash ? slash + 1 : path;
-    size = without_suffix(name, path + size - name, compression_suffixes);
-    const char *dot = memrchr(name, '.', size);
-    *length = dot && dot > name ? (size_t)(dot - name) : size;
-    return name;
-}
-
-char *path_as_name(const char *path, size_t length, struct error *error) {
-    struct buffer name = {0};
-    if (!buffer_append(&name, path, length, error) || !utf8_repair(&name, error) ||
-        !buffer_append(&name, "", 1, error)) {
-        buffer_free(&name);
-        return NULL;
-    }
-    for (uint8_t *at = name.data; *at; at++) {
-        if (is_blank(*at) || is_line_end(*at)) {
-            *at = '_';
-        }
-    }
-    return (char *)name.data;
-}
-
 static bool push(struct file_list *list, const char *path, struct error *error) {
     if (!array_reserve(list->paths, list->capacity, list->count + 1, error)) {
         return false;
@@ -98,7 +41,7 @@ static bool is_ancestor(const struct ancestor *ancestor, const struct stat *stat
 }
 
 static int is_wanted(const struct dirent *entry) {
-    return entry->d_name[0] != '.' && !has_suffix(entry->d_name, index_suffixes);
+    return entry->d_name[0] != '.' && !path_is_named_as_index(entry->d_name);
 }
 
 /* Not alphasort, whose order depends on the locale. */
@@ -111,7 +54,7 @@ static bool walk(struct file_list *list, const char *directory, const struct anc
 static bool visit(struct file_list *list, const char *directory, const char *name, const struct ancestor *parent,
                   struct error *error) {
     char *path;
-    if (asprintf(&path, "%.*s/%s", (int)without_final_slashes(directory), directory, name) < 0) {
+    if (asprintf(&path, "%.*s/%s", (int)path_length_less_slashes(directory), directory, name) < 0) {
         return error_memory(error);
     }
     struct stat status;
@@ -144,11 +87,11 @@ static bool walk(struct file_list *list, const char *directory, const struct anc
 static void keep_sequence_files(struct file_list *list, size_t from) {
     bool any = false;
     for (size_t i = from; i < list->count; i++) {
-        any |= has_suffix(list->paths[i], sequence_suffixes);
+        any |= path_is_named_as_sequences(list->paths[i]);
     }
     size_t kept = from;
     for (size_t i = from; i < list->count; i++) {
-        if (!any || has_suffix(list->paths[i], sequence_suffixes)) {
+        if (!any || path_is_named_as_sequences(list->paths[i])) {
             list->paths[kept++] = list->paths[i];
         } else if (list->skipped++ == 0) {
             list->first_skipped = list->paths[i];

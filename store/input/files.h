@@ -1,7 +1,7 @@
 /* The files that a command's arguments stand for, in an order that is the same on every machine. */
 #pragma once
 
-#include "core/base/error.h"
+#include "store/input/file_names.h"
 
 #include <stddef.h>
 
@@ -29,12 +29,3 @@ bool file_list_add(struct file_list *list, const char *path, struct error *error
 bool file_list_add_from(struct file_list *list, const char *from, struct error *error);
 
 void file_list_free(struct file_list *list);
-
-/**
- * The path's last component less its extension and any compression suffix: "chr1" for "a/chr1.fa.gz" or "a/chr1/", and
- * "stdin" for "-". It is the *length bytes at the result, which points into the path or at a constant.
- */
-const char *path_stem(const char *path, size_t *length);
-
-/** Some of a path as a record's name: UTF-8, with '_' for white space. The caller frees it. NULL on failure. */
-char *path_as_name(const char *path, size_t length, struct error *error);

@@ -1,4 +1,4 @@
-store_sources += files('files.c', 'reader.c')
+store_sources += files('file_names.c', 'files.c', 'reader.c')
 subdir('stream')
 subdir('records')
 subdir('detect')

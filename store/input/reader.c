@@ -7,7 +7,7 @@
 #include "store/input/alignments/alignments.h"
 #include "store/input/detect/format.h"
 #include "store/input/fastx/fastx.h"
-#include "store/input/files.h"
+#include "store/input/file_names.h"
 #include "store/input/stream/decompress.h"
 
 #include <errno.h>

@@ -399,7 +399,10 @@ struct format_reader *alignments_open(struct record_input *input, enum layout la
         return NULL;
     }
     *reader = (struct alignment_reader){
-        .reader = {alignments_next, alignments_letters, alignments_batch, alignments_close},
+        .reader = {.next = alignments_next,
+                   .letters = alignments_letters,
+                   .batch = alignments_batch,
+                   .close = alignments_close},
         .originals = format->originals,
         .max_size = format->max_size,
         .next = bam_init1(),

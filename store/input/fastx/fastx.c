@@ -54,7 +54,7 @@ struct format_reader *fastx_open(struct record_input *input, enum layout *layout
         return NULL;
     }
     *parser = (struct fastx_parser){
-        .reader = {fastx_next, fastx_letters, fastx_batch, fastx_close},
+        .reader = {.next = fastx_next, .letters = fastx_letters, .batch = fastx_batch, .close = fastx_close},
         .input = input,
         .window = &input->window,
         .options = *options,

@@ -7,15 +7,7 @@
 
 #include "store/input/detect/format.h"
 #include "store/input/fastx/chunks.h"
-
-struct fastx_options {
-    enum alphabet alphabet;
-    bool is_query;
-    /** Batches get whole records, with their own bytes. */
-    bool originals;
-    /** For a record that has no header, or NULL. It must outlive the reader. */
-    const char *name;
-};
+#include "store/input/fastx/options.h"
 
 /** A layout of sequences without headers becomes LAYOUT_HEADERS if a header comes first after all. */
 struct format_reader *fastx_open(struct record_input *input, enum layout *layout, const struct fastx_options *options,

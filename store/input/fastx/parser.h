@@ -4,7 +4,9 @@
  */
 #pragma once
 
-#include "store/input/fastx/fastx.h"
+#include "store/input/detect/format.h"
+#include "store/input/fastx/chunks.h"
+#include "store/input/fastx/options.h"
 
 struct fastx_parser {
     struct format_reader reader;
