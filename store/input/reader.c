@@ -25,7 +25,7 @@ struct reader {
     struct file_stream file;
     struct record_input input;
     bool compressed;
-    enum layout layout;
+    enum input_layout layout;
     bool originals;
     struct format_reader *format;
     /* Whether it is settled how batches are read. If so, the window may own a queue of chunks. */

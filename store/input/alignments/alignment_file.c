@@ -215,7 +215,7 @@ static void silence_htslib(void) {
     hts_set_log_level(HTS_LOG_OFF);
 }
 
-bool alignment_file_open(struct alignment_file *file, struct record_input *input, enum layout layout,
+bool alignment_file_open(struct alignment_file *file, struct record_input *input, enum input_layout layout,
                          const struct query_format *format, struct error *error) {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
     pthread_once(&once, silence_htslib);

@@ -8,7 +8,7 @@
 
 struct alignment_file {
     struct record_input *input;
-    enum layout layout;
+    enum input_layout layout;
     sam_hdr_t *header;
     /** The line ends of SAM that were read, or else the records. */
     uint64_t count;
@@ -23,7 +23,7 @@ struct alignment_file {
 };
 
 /** Read the header. Whether this fails or not, the file must be closed. */
-bool alignment_file_open(struct alignment_file *file, struct record_input *input, enum layout layout,
+bool alignment_file_open(struct alignment_file *file, struct record_input *input, enum input_layout layout,
                          const struct query_format *format, struct error *error);
 
 /** *found is false at the end of a file that is whole. */

@@ -4,5 +4,5 @@
 #include "store/input/detect/format.h"
 
 /** In a build without htslib it refuses the format. */
-struct format_reader *alignments_open(struct record_input *input, enum layout layout, const struct query_format *format,
-                                      struct error *error);
+struct format_reader *alignments_open(struct record_input *input, enum input_layout layout,
+                                      const struct query_format *format, struct error *error);

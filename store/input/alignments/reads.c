@@ -391,8 +391,8 @@ static bool open_encoder(struct alignment_reader *reader, struct error *error) {
     return encode_header(reader->file.header, &reader->reader.bam_header, error);
 }
 
-struct format_reader *alignments_open(struct record_input *input, enum layout layout, const struct query_format *format,
-                                      struct error *error) {
+struct format_reader *alignments_open(struct record_input *input, enum input_layout layout,
+                                      const struct query_format *format, struct error *error) {
     struct alignment_reader *reader = malloc(sizeof *reader);
     if (!reader) {
         error_out_of_memory(error);

@@ -118,7 +118,7 @@ static bool choose(struct alphabet_choice *choice, const struct alphabet_guess *
 }
 
 static bool detect_by_sample(struct record_input *input, struct alphabet_choice *choice, struct file_head *sample,
-                             enum layout *layout, struct error *error) {
+                             enum input_layout *layout, struct error *error) {
     struct stream_window *window = &input->window;
     const struct foreign_format *foreign;
     bool sampled = find_format(window, sample, &foreign, error);
@@ -149,7 +149,8 @@ static bool detect_by_sample(struct record_input *input, struct alphabet_choice 
     return true;
 }
 
-bool detect_text(struct record_input *input, struct alphabet_choice *choice, enum layout *layout, struct error *error) {
+bool detect_text(struct record_input *input, struct alphabet_choice *choice, enum input_layout *layout,
+                 struct error *error) {
     if (choice->state == CHOICE_GIVEN && choice->alphabet == ALPHABET_BYTES) {
         *layout = LAYOUT_WHOLE;
         return true;
@@ -170,7 +171,7 @@ static bool decode_lines(struct stream_window *window, enum encoding encoding, s
     return true;
 }
 
-static bool detect_sequences(struct stream_window *window, struct file_head *sample, enum layout *layout,
+static bool detect_sequences(struct stream_window *window, struct file_head *sample, enum input_layout *layout,
                              struct error *error) {
     const struct foreign_format *foreign;
     bool sampled = find_format(window, sample, &foreign, error);
@@ -187,7 +188,7 @@ static bool detect_sequences(struct stream_window *window, struct file_head *sam
     return sampled && check_title(sample->text, error) && window_decode(window, sample->encoding, error);
 }
 
-bool detect_query(struct record_input *input, const struct query_format *format, enum layout *layout,
+bool detect_query(struct record_input *input, const struct query_format *format, enum input_layout *layout,
                   struct error *error) {
     struct stream_window *window = &input->window;
     if (format->raw) {

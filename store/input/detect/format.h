@@ -4,7 +4,7 @@
 #include "store/input/detect/lines.h"
 #include "store/input/records/format_reader.h"
 
-enum layout {
+enum input_layout {
     /** FASTA and FASTQ, in any mixture. */
     LAYOUT_HEADERS,
     /** A sequence on each line. */
@@ -22,7 +22,7 @@ enum layout {
     LAYOUT_CRAM,
 };
 
-static inline bool layout_has_alignments(enum layout layout) {
+static inline bool layout_has_alignments(enum input_layout layout) {
     return layout >= LAYOUT_SAM;
 }
 
@@ -30,6 +30,7 @@ static inline bool layout_has_alignments(enum layout layout) {
  * Each makes the input's window decode its bytes if need be. For sequences, the layout is the one to use if no header
  * comes first, which only the parser can tell, since any amount of comments may.
  */
-bool detect_text(struct record_input *input, struct alphabet_choice *choice, enum layout *layout, struct error *error);
-bool detect_query(struct record_input *input, const struct query_format *format, enum layout *layout,
+bool detect_text(struct record_input *input, struct alphabet_choice *choice, enum input_layout *layout,
+                 struct error *error);
+bool detect_query(struct record_input *input, const struct query_format *format, enum input_layout *layout,
                   struct error *error);

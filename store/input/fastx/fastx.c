@@ -46,8 +46,8 @@ static void fastx_close(struct format_reader *reader) {
     free(parser);
 }
 
-struct format_reader *fastx_open(struct record_input *input, enum layout *layout, const struct fastx_options *options,
-                                 struct error *error) {
+struct format_reader *fastx_open(struct record_input *input, enum input_layout *layout,
+                                 const struct fastx_options *options, struct error *error) {
     struct fastx_parser *parser = malloc(sizeof *parser);
     if (!parser) {
         error_out_of_memory(error);

@@ -10,10 +10,10 @@
 #include "store/input/fastx/options.h"
 
 /** A layout of sequences without headers becomes LAYOUT_HEADERS if a header comes first after all. */
-struct format_reader *fastx_open(struct record_input *input, enum layout *layout, const struct fastx_options *options,
-                                 struct error *error);
+struct format_reader *fastx_open(struct record_input *input, enum input_layout *layout,
+                                 const struct fastx_options *options, struct error *error);
 
-static inline bool fastx_has_fast_path(enum layout layout) {
+static inline bool fastx_has_fast_path(enum input_layout layout) {
     return layout == LAYOUT_HEADERS || layout == LAYOUT_LINES;
 }
 

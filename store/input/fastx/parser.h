@@ -13,7 +13,7 @@ struct fastx_parser {
     struct record_input *input;
     struct stream_window *window;
     struct fastx_options options;
-    enum layout layout;
+    enum input_layout layout;
     /** As for line_end_is_sequence. Bare patterns have nothing to do with the line above, so it is false for them. */
     bool dna;
     /** Of window->at, from 1. */
