@@ -118,7 +118,7 @@ def view_arguments(view: str) -> list[str]:
     return [f"--{part}" for part in parts if "=" in part] + [f"--view={name}"]
 
 
-def query_memory(info: str, view: str) -> int:
+def query_memory(info: str, view: str = "") -> int:
     """Megabytes for a query job: the index, room for its names once unpacked, and the pipeline's buffers."""
     try:
         index = json.loads(Path(info).read_text())
