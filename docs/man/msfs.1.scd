@@ -85,8 +85,8 @@ strands are the input index's, and all else is as the options say. With
 
 *--memory* _SIZE_
 	Close a shard and start another rather than use more memory than this;
-	_OUT.msx_ is then a directory. The default is 80% of the memory of the
-	machine or the cgroup.
+	_OUT.msx_ is then a directory. The default is 80% of the least of the
+	machine's memory, the cgroup's limits, *ulimit -m* and *ulimit -v*.
 
 *--files-from* _LIST_
 	Also index the inputs that the file _LIST_ names, one a line. *-* is
