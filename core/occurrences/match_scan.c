@@ -78,7 +78,6 @@ static bool take_seed(struct match_scan *scan, struct open_match *match) {
         uint64_t end = (uint64_t)seed.start + seed.length;
         if (end >= at + task->min_length) {
             scan->at = scan->due[PHI_BEFORE] = scan->due[PHI_AFTER] = at;
-            scan->side = PHI_BEFORE;
             match->diagonal = position_unfold(&task->phi->text.shape, seed.position, seed.length) - seed.start;
             match->end = extend(scan, match->diagonal, end);
             return at < task->to;
@@ -88,18 +87,22 @@ static bool take_seed(struct match_scan *scan, struct open_match *match) {
     return false;
 }
 
+/* The prefix that ends with the window, in a side's outermost match. */
+static inline uint64_t outer_prefix(const struct match_scan *scan, unsigned side) {
+    return ring_at(scan, scan->ends[side])->diagonal + scan->at + scan->task.min_length;
+}
+
 /* Find the neighbour of a side's outermost match, if it holds the window. If not, note when to look again. */
 static inline bool take_neighbour(struct match_scan *scan, unsigned side, struct open_match *match) {
     const struct phi_table *table = &scan->task.phi->tables[side];
     const struct open_match outer = *ring_at(scan, scan->ends[side]);
     const uint64_t min_length = scan->task.min_length;
-    uint64_t prefix = outer.diagonal + scan->at + min_length;
+    uint64_t prefix = outer_prefix(scan, side);
     uint64_t number = phi_find(table, prefix);
     struct phi_link link = phi_link_get(table, number);
     if (phi_link_reaches(link, prefix, min_length)) {
         uint64_t parting = link.from - outer.diagonal;
         match->diagonal = link.to - parting;
-        phi_prefetch_bucket(table, phi_link_follow(link, prefix));
         match->end = parting == outer.end ? extend(scan, match->diagonal, parting) : min_u64(parting, outer.end);
         return true;
     }
@@ -118,7 +121,6 @@ static inline bool take_neighbour(struct match_scan *scan, unsigned side, struct
 static void slide(struct match_scan *scan) {
     scan->at = min_u64(scan->due[PHI_BEFORE], scan->due[PHI_AFTER]);
     scan->appeared = 0;
-    scan->side = PHI_BEFORE;
     for (unsigned side = 0; side < PHI_SIDES; side++) {
         while (scan->count && ring_at(scan, scan->ends[side])->end < scan->at + scan->task.min_length) {
             pop(scan, side);
@@ -135,35 +137,63 @@ void match_scan_start(struct match_scan *scan, const struct scan_task *task) {
         .capacity = scan->capacity,
         .ends = {[PHI_BEFORE] = 1},
     };
+    struct scan_task *own = &scan->task;
+    for (size_t left = own->mem_count; left > 1; left -= left / 2) {
+        size_t passed = own->mems[left / 2].start <= scan->at ? left / 2 : 0;
+        own->mems += passed;
+        own->mem_count -= passed;
+    }
+    for (size_t left = own->seed_count; left > 1; left -= left / 2) {
+        size_t passed = own->seeds[left / 2].start <= scan->at ? left / 2 : 0;
+        own->seeds += passed;
+        own->seed_count -= passed;
+    }
 }
 
-bool match_scan_next(struct match_scan *scan, struct mem *out, size_t capacity, size_t *count, struct error *error) {
+static inline bool add(struct match_scan *scan, unsigned side, struct open_match match, struct mem *out, size_t *count,
+                       struct error *error) {
     const struct text_shape *shape = &scan->task.phi->text.shape;
-    size_t found = 0;
-    while (found < capacity && scan->at < scan->task.to) {
-        /* The sides take turns, so that their cache misses overlap. */
-        unsigned side = scan->side ^ (scan->due[scan->side] > scan->at);
-        scan->side = !side;
-        if (scan->count && scan->due[side] > scan->at) {
+    uint32_t length = match.end - scan->at;
+    bool wanted = scan->at >= scan->task.from;
+    out[*count] = (struct mem){scan->at, length, position_fold(shape, match.diagonal + scan->at, length)};
+    *count += wanted;
+    scan->passed_over += !wanted;
+    return ++scan->appeared <= text_total(shape) ? push(scan, side, match, error) : phi_report_cycle(error);
+}
+
+static inline bool is_due(const struct match_scan *scan, unsigned side) {
+    return scan->due[side] <= scan->at;
+}
+
+bool match_scan_step(struct match_scan *scan, struct mem *out, size_t *count, struct error *error) {
+    struct open_match match;
+    if (scan->count) {
+        for (unsigned side = 0; side < PHI_SIDES; side++) {
+            if (is_due(scan, side) && take_neighbour(scan, side, &match) &&
+                !add(scan, side, match, out, count, error)) {
+                return false;
+            }
+        }
+        if (!is_due(scan, PHI_BEFORE) && !is_due(scan, PHI_AFTER)) {
             slide(scan);
-            continue;
         }
-        struct open_match match;
-        if (!(scan->count ? take_neighbour(scan, side, &match) : take_seed(scan, &match))) {
-            continue;
-        }
-        if (++scan->appeared > text_total(shape)) {
-            return phi_report_cycle(error);
-        }
-        if (!push(scan, side, match, error)) {
-            return false;
-        }
-        uint32_t length = match.end - scan->at;
-        out[found] = (struct mem){scan->at, length, position_fold(shape, match.diagonal + scan->at, length)};
-        found += scan->at >= scan->task.from;
+    } else if (take_seed(scan, &match) && !add(scan, PHI_BEFORE, match, out, count, error)) {
+        return false;
     }
-    *count = found;
+    for (unsigned side = 0; scan->count && side < PHI_SIDES; side++) {
+        if (is_due(scan, side)) {
+            phi_prefetch_bucket(&scan->task.phi->tables[side], outer_prefix(scan, side));
+        }
+    }
     return true;
+}
+
+void match_scan_prefetch(const struct match_scan *scan) {
+    for (unsigned side = 0; scan->count && side < PHI_SIDES; side++) {
+        if (is_due(scan, side)) {
+            phi_prefetch_links(&scan->task.phi->tables[side], outer_prefix(scan, side));
+        }
+    }
 }
 
 void match_scan_free(struct match_scan *scan) {

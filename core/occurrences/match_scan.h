@@ -26,7 +26,7 @@ struct scan_task {
     /** The matches that start in [from, to) are wanted. */
     uint32_t from;
     uint32_t to;
-    /** Those that start there, after the last that starts before. */
+    /** Those that start there, after at least the last that starts before. */
     const struct placed_mem *mems;
     size_t mem_count;
     /** The MEMs in this text of pattern[from - 1, to - 1 + min_length), or of more. They lie within the text. */
@@ -41,9 +41,10 @@ struct match_scan {
     /** Where the window starts, and how many matches have appeared there. */
     uint64_t at;
     uint64_t appeared;
+    /** How many matches held the window before `from`. They cost as much as the others. */
+    uint64_t passed_over;
     /** The next window at which each side may change. */
     uint64_t due[PHI_SIDES];
-    unsigned side;
     /**
      * A ring of the matches that may yet be outermost, of which ends[side] is. Their ends rise and then fall, so there
      * are at most twice as many as the longest has symbols, however many hold the window.
@@ -56,7 +57,18 @@ struct match_scan {
 
 void match_scan_start(struct match_scan *scan, const struct scan_task *task);
 
-/** Write the next matches to out[0, *count), where *count <= capacity. Fewer than that means that they are the last. */
-bool match_scan_next(struct match_scan *scan, struct mem *out, size_t capacity, size_t *count, struct error *error);
+static inline bool match_scan_ended(const struct match_scan *scan) {
+    return scan->at >= scan->task.to;
+}
+
+enum {
+    SCAN_STEP_MATCHES = PHI_SIDES
+};
+
+/** Add up to SCAN_STEP_MATCHES of the next matches, and perhaps none, at out[*count]. The scan has not ended. */
+bool match_scan_step(struct match_scan *scan, struct mem *out, size_t *count, struct error *error);
+
+/** A step waits for memory twice. To spare it both, call this a while after the last step and before the next. */
+void match_scan_prefetch(const struct match_scan *scan);
 
 void match_scan_free(struct match_scan *scan);

@@ -12,7 +12,7 @@ enum {
     /* By default, dna gets the least L in this range that leaves few enough links. */
     LEAST_DNA_LENGTH = 19,
     MOST_DNA_LENGTH = 31,
-    /* Few enough is one for so many runs, but within these bounds. */
+    /* Those that only an L below the most needs may be one for so many runs, or FEW_LINKS. All may be MANY_LINKS. */
     RUNS_PER_LINK = 16,
     FEW_LINKS = 1 << 22,
     MANY_LINKS = 100000000,
@@ -153,7 +153,8 @@ bool phi_builder_finish(struct phi_builder *builder, struct sections *sections, 
     if (builder->breaks_hidden && !link_hidden_breaks(builder, error)) {
         return false;
     }
-    raise_min_length(builder, min_u64(max_u64(builder->runs / RUNS_PER_LINK, FEW_LINKS), MANY_LINKS));
+    uint64_t cheap = builder->tallies[MOST_DNA_LENGTH] + max_u64(builder->runs / RUNS_PER_LINK, FEW_LINKS);
+    raise_min_length(builder, min_u64(cheap, MANY_LINKS));
     uint64_t *min_length = sections_add(sections, PHI_MIN_LENGTH, sizeof *min_length, error);
     if (!min_length) {
         return false;

@@ -1,43 +1,10 @@
-/* `latest` and `row_of` are never cleared. An entry counts only if what it points to is there and points back. */
+/* `row_of` is never cleared. An entry counts only if what it points to is there and points back. */
 #include "store/genomes/coverage.h"
 
 #include "core/base/minmax.h"
 #include "core/base/workers.h"
 
 #include <stdlib.h>
-
-bool cover_list_init(struct cover_list *list, const struct genomes *genomes, const struct catalog *catalog,
-                     struct error *error) {
-    *list = (struct cover_list){.genomes = genomes, .catalog = catalog};
-    list->latest = large_alloc(genomes->count, sizeof *list->latest, error);
-    return list->latest;
-}
-
-bool cover_list_add(struct cover_list *list, const struct mem *matches, size_t count, struct error *error) {
-    if (!array_reserve(list->items, list->capacity, list->count + count, error)) {
-        return false;
-    }
-    for (const struct mem *match = matches; match < matches + count; match++) {
-        uint32_t genome = list->genomes->of_record[catalog_record_at(list->catalog, match->position & ~MEM_REVERSE)];
-        uint32_t latest = list->latest[genome];
-        uint32_t end = match->start + match->length;
-        if (latest >= list->first && latest < list->count && list->items[latest].genome == genome &&
-            match->start <= list->items[latest].end) {
-            struct cover *cover = &list->items[latest];
-            cover->end = max_u64(cover->end, end);
-            cover->longest = max_u64(cover->longest, match->length);
-        } else {
-            list->latest[genome] = list->count;
-            list->items[list->count++] = (struct cover){genome, match->start, end, match->length};
-        }
-    }
-    return true;
-}
-
-void cover_list_free(struct cover_list *list) {
-    free(list->items);
-    free(list->latest);
-}
 
 bool coverage_init(struct coverage *coverage, const struct genomes *genomes, struct error *error) {
     *coverage = (struct coverage){

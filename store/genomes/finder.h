@@ -28,8 +28,6 @@ bool finder_count(struct finder *finder, const struct block *block, uint32_t min
 struct match_consumer {
     /** Takes the piece's next matches, by rising start, and may reorder them. */
     bool (*take)(void *context, const struct piece *piece, struct mem *matches, size_t count, struct error *error);
-    /** May be NULL. Called for every piece, after its last match. */
-    bool (*end)(void *context, const struct piece *piece, struct error *error);
     void *context;
     struct interrupt interrupt;
 };

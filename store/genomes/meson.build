@@ -1,1 +1,1 @@
-store_sources += files('conservation.c', 'coverage.c', 'finder.c', 'genomes.c', 'path_names.c')
+store_sources += files('conservation.c', 'cover_finder.c', 'coverage.c', 'finder.c', 'genomes.c', 'path_names.c', 'seeds.c')

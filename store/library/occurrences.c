@@ -1,6 +1,6 @@
 /* Every occurrence, every match and each genome's coverage, for patterns in memory. All start from msfs_mems. */
 #include "store/index/occurrences.h"
-#include "store/genomes/coverage.h"
+#include "store/genomes/cover_finder.h"
 #include "store/genomes/finder.h"
 #include "store/library/private.h"
 #include "store/query/place.h"
@@ -39,7 +39,7 @@ struct occurrence_call {
     uint32_t min_length;
     bool (*take_block)(struct occurrence_call *call, const struct block *block);
     struct count_limits limits;
-    struct cover_list covers;
+    struct cover_finder *cover_finder;
     struct coverage coverage;
     struct error error;
 };
@@ -183,7 +183,7 @@ static bool take_matches(void *context, const struct piece *piece, struct mem *m
 }
 
 static bool match_block(struct occurrence_call *call, const struct block *block) {
-    struct match_consumer consumer = {take_matches, NULL, call, call->limits.interrupt};
+    struct match_consumer consumer = {take_matches, call, call->limits.interrupt};
     return finder_match(call->memory->finder, block, call->min_length, &consumer, &call->error);
 }
 
@@ -195,20 +195,15 @@ int msfs_matches(msfs_searcher *searcher, const char *const *patterns, const siz
     return code;
 }
 
-static bool take_covers(void *context, const struct piece *piece, struct mem *matches, size_t count,
+static bool take_covers(void *context, const struct piece *piece, const struct cover *covers, size_t count, bool ends,
                         struct error *error) {
-    (void)piece;
     struct occurrence_call *call = context;
-    call->covers.count = 0;
-    bool done = cover_list_add(&call->covers, matches, count, error);
-    for (size_t i = 0; done && i < call->covers.count; i++) {
-        coverage_add(&call->coverage, call->covers.items[i]);
+    for (size_t i = 0; i < count; i++) {
+        coverage_add(&call->coverage, covers[i]);
     }
-    return done;
-}
-
-static bool take_coverage(void *context, const struct piece *piece, struct error *error) {
-    struct occurrence_call *call = context;
+    if (!ends) {
+        return true;
+    }
     bool done = true;
     coverage_sort(&call->coverage);
     for (size_t i = 0; done && i < call->coverage.count; i++) {
@@ -221,22 +216,24 @@ static bool take_coverage(void *context, const struct piece *piece, struct error
 }
 
 static bool cover_block(struct occurrence_call *call, const struct block *block) {
-    struct match_consumer consumer = {take_covers, take_coverage, call, call->limits.interrupt};
-    return finder_match(call->memory->finder, block, call->min_length, &consumer, &call->error);
+    struct cover_consumer consumer = {take_covers, call, call->limits.interrupt};
+    return cover_finder_run(call->cover_finder, block, call->min_length, &consumer, &call->error);
 }
 
 int msfs_coverage(msfs_searcher *searcher, const msfs_genomes *genomes, const char *const *patterns,
                   const size_t *lengths, size_t count, uint32_t min_length, const msfs_genome_coverage **rows,
                   size_t *row_count, msfs_error *error) {
     struct occurrence_call call = {.min_length = min_length, .take_block = cover_block};
-    bool ready =
-        (genomes->index == library_searcher_parts(searcher).index ||
-         error_set(&call.error, EINVAL, "the genomes and the searcher are of different indexes")) &&
-        cover_list_init(&call.covers, genomes->genomes, index_get_catalog(genomes->index->index), &call.error) &&
-        coverage_init(&call.coverage, genomes->genomes, &call.error);
-    int code = ready ? run_call(&call, searcher, patterns, lengths, count, error) : library_fail(&call.error, error);
+    const msfs_index *index = genomes->index;
+    bool ready = (index == library_searcher_parts(searcher).index ||
+                  error_set(&call.error, EINVAL, "the genomes and the searcher are of different indexes")) &&
+                 index_info_choose_min_length(index_get_info(index->index), &call.min_length, &call.error) &&
+                 coverage_init(&call.coverage, genomes->genomes, &call.error);
+    call.cover_finder = ready ? cover_finder_new(index->index, genomes->genomes, &call.error) : NULL;
+    int code = call.cover_finder ? run_call(&call, searcher, patterns, lengths, count, error)
+                                 : library_fail(&call.error, error);
     *rows = result_of(code, &call, false, sizeof **rows, row_count);
-    cover_list_free(&call.covers);
+    cover_finder_free(call.cover_finder);
     coverage_free(&call.coverage);
     return code;
 }

@@ -153,7 +153,7 @@ static void check_counts(struct indexed *indexed, const struct mem_lists *mems, 
     }
 }
 
-/* In pieces of `step` letters, a few matches at a time. Returns the most that the scan had room to hold. */
+/* In pieces of `step` letters. Returns the most that the scan had room to hold. */
 static size_t scan_all(const struct phi *phi, const struct mem_lists *mems, uint32_t length, uint32_t min_length,
                        uint32_t step, struct mem_array *found) {
     struct placed_mem *placed = calloc(mems->count + 1, sizeof *placed);
@@ -167,10 +167,10 @@ static size_t scan_all(const struct phi *phi, const struct mem_lists *mems, uint
     for (uint32_t from = 0; from < length; from += step) {
         match_scan_start(&scan, &(struct scan_task){phi, min_length, from, from + step, placed, mems->count, mems->mems,
                                                     mems->count});
-        struct mem some[3];
+        struct mem some[SCAN_STEP_MATCHES];
         struct error error;
-        for (size_t count = 3; count == 3;) {
-            assert_true(match_scan_next(&scan, some, 3, &count, &error));
+        for (size_t count = 0; !match_scan_ended(&scan); count = 0) {
+            assert_true(match_scan_step(&scan, some, &count, &error));
             for (size_t i = 0; i < count; i++) {
                 assert_true(!found->count || found->items[found->count - 1].start <= some[i].start);
                 append(found, some[i]);
@@ -268,13 +268,13 @@ static void a_long_run_is_scanned_in_little_memory_and_can_be_cancelled(void **s
     free(letters);
 }
 
-/* A made-up stream of `count` runs, whose lengths in common go round from 19 to 38. */
+/* A made-up stream of `count` runs, whose lengths in common go round from 19 to 32. */
 static uint32_t default_length_for(uint64_t count) {
     struct error error;
     struct text text = {.shape = {ALPHABET_DNA, false, count + 40}};
     struct phi_builder *builder = phi_builder_new(&text, &(struct build_options){0}, &error);
     for (uint64_t i = 0; i < count; i++) {
-        assert_true(phi_builder_take(builder, &(struct suffix_run){i + 1, i + 1, 19 + i % 20, UINT64_MAX, 0, false}, 1,
+        assert_true(phi_builder_take(builder, &(struct suffix_run){i + 1, i + 1, 19 + i % 14, UINT64_MAX, 0, false}, 1,
                                      &error));
     }
     struct sections sections = {0};
@@ -282,7 +282,7 @@ static uint32_t default_length_for(uint64_t count) {
     assert_true(phi_builder_finish(builder, &sections, &error));
     uint32_t min_length = phi_min_length(&sections);
     assert_true(packed_open(&to, &sections, PHI_TO, &error));
-    assert_int_equal(to.count, count / 20 * (39 - min_length));
+    assert_int_equal(to.count, count / 14 * (33 - min_length));
     sections_free(&sections);
     phi_builder_free(builder);
     return min_length;
@@ -290,9 +290,9 @@ static uint32_t default_length_for(uint64_t count) {
 
 static void the_default_length_rises_until_the_links_are_few(void **state) {
     (void)state;
-    assert_int_equal(default_length_for(1000), 19);
-    /* Of 4.8 million links, 17 in 20 are the most that stay under 2^22. */
-    assert_int_equal(default_length_for(4800000), 22);
+    assert_int_equal(default_length_for(1400), 19);
+    /* Each length has 400,000 links, so ten of those below 31 are the most that stay under 2^22. */
+    assert_int_equal(default_length_for(5600000), 21);
 }
 
 int main(void) {

@@ -1,66 +1,30 @@
 /* Finding the matches is nearly all the work, and needs no order. So a block waits for its turn only after that. */
 #include "store/views/occurrences/genome_pass.h"
 
-enum {
-    /* More are added up before the block ends, even if that means waiting. */
-    COVERS_HELD = 1 << 18
-};
-
 struct genome_block {
     struct pass_block run;
     const struct genome_view *type;
-    /* The pieces that have been added up, and those whose matches have all been found. */
-    size_t added;
-    size_t ended;
 };
 
-static bool add_up(struct genome_block *self, struct error *error) {
+static bool add_up(void *context, const struct piece *piece, const struct cover *covers, size_t count, bool ends,
+                   struct error *error) {
+    struct genome_block *self = context;
     struct pass_block *run = &self->run;
-    struct pass_worker *worker = run->worker;
-    const struct block *block = run->printer.block;
-    bool is_long = block->pieces->from > 0 || !piece_is_last(block->pieces);
+    bool is_long = piece->from > 0 || !piece_is_last(piece);
     if ((is_long || self->type->ordered) && !query_turn_wait(run->turn, error)) {
         return false;
     }
-    struct pattern_genomes *pattern = is_long ? &run->pass->long_pattern : &worker->pattern;
-    for (size_t next = 0; self->added < block->count; self->added++) {
-        const struct piece *piece = &block->pieces[self->added];
-        for (; next < (self->added < self->ended ? worker->cover_ends[self->added] : worker->covers.count); next++) {
-            struct cover cover = worker->covers.items[next];
-            struct cover fresh = coverage_add(&pattern->coverage, cover);
-            if (self->type->cover && !self->type->cover(run, piece, pattern, cover.start, fresh)) {
-                return false;
-            }
-        }
-        if (self->added == self->ended) {
-            break;
-        }
-        if (piece_is_last(piece)) {
-            if (!self->type->end(run, piece, pattern)) {
-                return false;
-            }
-            pattern->coverage.count = 0;
-        }
+    struct pattern_genomes *pattern = is_long ? &run->pass->long_pattern : &run->worker->pattern;
+    bool done = true;
+    for (size_t i = 0; done && i < count; i++) {
+        struct cover fresh = coverage_add(&pattern->coverage, covers[i]);
+        done = !self->type->cover || self->type->cover(run, piece, pattern, covers[i].start, fresh);
     }
-    worker->covers.count = worker->covers.first = 0;
-    return true;
-}
-
-static bool take_matches(void *context, const struct piece *piece, struct mem *matches, size_t count,
-                         struct error *error) {
-    (void)piece;
-    struct genome_block *self = context;
-    struct cover_list *covers = &self->run.worker->covers;
-    return cover_list_add(covers, matches, count, error) && (covers->count < COVERS_HELD || add_up(self, error));
-}
-
-static bool end_piece(void *context, const struct piece *piece, struct error *error) {
-    (void)piece;
-    (void)error;
-    struct genome_block *self = context;
-    struct pass_worker *worker = self->run.worker;
-    worker->cover_ends[self->ended++] = worker->covers.first = worker->covers.count;
-    return true;
+    if (done && ends && piece_is_last(piece)) {
+        done = self->type->end(run, piece, pattern);
+        pattern->coverage.count = 0;
+    }
+    return done;
 }
 
 static bool print_header(struct pass_block *run, const char *header) {
@@ -76,11 +40,8 @@ bool genome_pass_add(const struct genome_view *type, struct occurrence_pass *pas
                      struct query_turn *turn, const struct view_output *output, struct error *error) {
     struct genome_block self = {.type = type};
     bool done = pass_block_begin(&self.run, pass, block, turn, output, error);
-    struct pass_worker *worker = self.run.worker;
-    struct match_consumer consumer = {take_matches, end_piece, &self, self.run.interrupt};
-    done = done && array_reserve(worker->cover_ends, worker->cover_ends_capacity, block->count, error) &&
-           print_header(&self.run, type->header) &&
-           finder_match(worker->finder, block, pass->view->options.min_length, &consumer, error) &&
-           add_up(&self, error);
+    struct cover_consumer consumer = {add_up, &self, self.run.interrupt};
+    done = done && print_header(&self.run, type->header) &&
+           cover_finder_run(self.run.worker->cover_finder, block, pass->view->options.min_length, &consumer, error);
     return pass_block_end(&self.run, done);
 }

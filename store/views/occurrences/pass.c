@@ -28,8 +28,7 @@ void *occurrence_pass_begin(const struct view *view, unsigned threads, struct er
 
 static void worker_free(struct pass_worker *worker) {
     finder_free(worker->finder);
-    cover_list_free(&worker->covers);
-    free(worker->cover_ends);
+    cover_finder_free(worker->cover_finder);
     pattern_genomes_free(&worker->pattern);
     free(worker);
 }
@@ -53,10 +52,12 @@ static struct pass_worker *worker_new(const struct occurrence_pass *pass, struct
         error_out_of_memory(error);
         return NULL;
     }
-    worker->finder = finder_new(pass->view->index, error);
-    if (!worker->finder ||
-        (pass->genomes && !(cover_list_init(&worker->covers, pass->genomes, pass->view->catalog, error) &&
-                            coverage_init(&worker->pattern.coverage, pass->genomes, error)))) {
+    if (pass->genomes) {
+        worker->cover_finder = cover_finder_new(pass->view->index, pass->genomes, error);
+    } else {
+        worker->finder = finder_new(pass->view->index, error);
+    }
+    if (!worker->finder && !(worker->cover_finder && coverage_init(&worker->pattern.coverage, pass->genomes, error))) {
         worker_free(worker);
         return NULL;
     }

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "store/genomes/conservation.h"
-#include "store/genomes/coverage.h"
+#include "store/genomes/cover_finder.h"
 #include "store/genomes/finder.h"
 #include "store/views/printer.h"
 
@@ -14,12 +14,10 @@ struct pattern_genomes {
     struct conservation conservation;
 };
 
+/** It has the last two if the pass has genomes, and otherwise the first. */
 struct pass_worker {
     struct finder *finder;
-    /* With genomes. The covers of piece i of the block end at cover_ends[i]. */
-    struct cover_list covers;
-    size_t *cover_ends;
-    size_t cover_ends_capacity;
+    struct cover_finder *cover_finder;
     struct pattern_genomes pattern;
     struct pass_worker *next_idle;
 };

@@ -179,6 +179,21 @@ def test_a_pattern_of_many_blocks_is_as_one(msfs, shards):
     check(msfs, index, Oracle(genomes, False, 31), patterns, write_fasta("query.fa", patterns), "-t", 3)
 
 
+@pytest.mark.parametrize("shards", [1, 2])
+def test_repeats_that_span_the_parts_of_a_pattern(msfs, shards):
+    """The views in genomes/ scan a pattern in parts of about a thousand letters."""
+    generator = random.Random(shards)
+
+    def copies(count):
+        return "".join(variant(generator, dna(1, 150) + "CA" * 20, "ACGT", "N") for _ in range(count))
+
+    genomes = {f"g{number}": {f"r{number}": copies(8) + "A"} for number in range(4)}
+    files = [write_fasta(f"{genome}.fa", records) for genome, records in genomes.items()]
+    patterns = {"p": copies(60) + genomes["g1"]["r1"] * 2, "q": copies(30)}
+    index = build(msfs, "text.msx", files, shards, "--both-strands")
+    check(msfs, index, Oracle(genomes, True, 20), patterns, write_fasta("query.fa", patterns))
+
+
 @pytest.fixture(scope="module")
 def repeats(msfs, tmp_path_factory):
     """A run of 300,000 A, and a gene that three genomes have."""
