@@ -8,6 +8,13 @@
 #include "core/base/minmax.h"
 #include "core/letters.h"
 
+enum {
+    /* A batch of up to so many letters is spread over this many lanes, in pieces this much longer than min_length. */
+    SMALL_BATCH = 1 << 15,
+    LANES_TO_FILL = 64,
+    LEAST_PIECE_SPARE = 24,
+};
+
 bool pieces_add(struct pieces *pieces, size_t pattern, uint64_t from, uint32_t length, bool cut_follows,
                 struct error *error) {
     if (!array_reserve(pieces->items, pieces->capacity, pieces->count + 1, error)) {
@@ -28,17 +35,32 @@ static inline bool add_in_pieces(struct pieces *pieces, size_t pattern, uint64_t
     return from == to || pieces_add(pieces, pattern, from, to - from, false, error);
 }
 
+/* One read alone would wait for each of its cache misses in turn. */
+static uint32_t usual_length(const struct engine *engine, const struct search_options *options, uint64_t letters) {
+    if (options->positions || letters > SMALL_BATCH) {
+        return engine->piece_length;
+    }
+    return min_u64(max_u64(letters / LANES_TO_FILL, (uint64_t)options->min_length + LEAST_PIECE_SPARE),
+                   engine->piece_length);
+}
+
 bool pieces_cut(struct pieces *pieces, const struct engine *engine, enum alphabet alphabet, const struct batch *batch,
-                bool *needless, struct error *error) {
+                const struct search_options *options, bool *needless, struct error *error) {
     uint64_t first = UINT64_MAX;
     uint64_t limit = 0;
-    bool all_short = true;
+    uint64_t letters = 0;
+    uint32_t longest = 0;
+    bool any_empty = false;
     for (size_t i = 0; i < batch->count; i++) {
         struct pattern pattern = batch->patterns[i];
         first = min_u64(first, pattern.from);
         limit = max_u64(limit, pattern.from + pattern.length);
-        all_short &= pattern.length > 0 && pattern.length <= NEVER_SHORTENED;
+        letters += pattern.length;
+        longest = max_u64(longest, pattern.length);
+        any_empty |= pattern.length == 0;
     }
+    uint32_t usual = usual_length(engine, options, letters);
+    bool all_short = !any_empty && longest <= NEVER_SHORTENED && (!usual || longest <= usual + usual / 2);
     enum cpu_level level = cpu_level();
     /* The letters in [clean_from, clean_to) can all match. One scan serves many short patterns. */
     uint64_t clean_from = first;
@@ -53,7 +75,7 @@ bool pieces_cut(struct pieces *pieces, const struct engine *engine, enum alphabe
                 clean_from = at;
                 clean_to = at + letters_span(level, alphabet, batch->letters + at, limit - at);
             }
-            if (!add_in_pieces(pieces, i, at, min_u64(clean_to, end), engine->piece_length, error)) {
+            if (!add_in_pieces(pieces, i, at, min_u64(clean_to, end), usual, error)) {
                 return false;
             }
             at = clean_to < end ? clean_to + alphabet_gap(alphabet, batch->letters + clean_to, end - clean_to) : end;

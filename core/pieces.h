@@ -1,6 +1,7 @@
 /*
  * Cutting patterns into pieces that an engine can take: without the letters that cannot match, and short enough to keep
- * its lanes full. Where a pattern is cut depends on nothing but the index, the pattern and min_length.
+ * its lanes full. Where a pattern is cut depends on nothing but the index, the pattern and min_length,
+ * unless no positions are wanted: only they can show where the cuts were.
  */
 #pragma once
 
@@ -32,7 +33,7 @@ bool pieces_add(struct pieces *pieces, size_t pattern, uint64_t from, uint32_t l
 
 /** Replace the pieces by the batch's. Cutting is `needless`, and makes none, if the engine can take it as it is. */
 bool pieces_cut(struct pieces *pieces, const struct engine *engine, enum alphabet alphabet, const struct batch *batch,
-                bool *needless, struct error *error);
+                const struct search_options *options, bool *needless, struct error *error);
 
 /** Replace `out` by the searched pieces at their new lengths, each followed by short pieces for what it has lost. */
 bool pieces_shorten(const struct pieces *pieces, const struct engine *engine, const uint32_t *lengths,

@@ -211,7 +211,7 @@ bool searcher_run(struct searcher *searcher, const struct batch *batch, const st
     struct pieces *all = &searcher->pieces[ROUND_REST];
     struct pieces *seams = &searcher->pieces[ROUND_SEAMS];
     bool needless;
-    if (!pieces_cut(first, searcher->engine, searcher->alphabet, batch, &needless, error)) {
+    if (!pieces_cut(first, searcher->engine, searcher->alphabet, batch, options, &needless, error)) {
         return false;
     }
     if (needless) {

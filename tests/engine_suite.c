@@ -100,7 +100,7 @@ void fixture_check(struct fixture *fixture, const struct string *patterns, size_
     enum {
         WAYS = 3
     };
-    const struct search_options ways[WAYS] = {{1, true}, {min_length, true}, {1, false}};
+    const struct search_options ways[WAYS] = {{1, true}, {min_length, true}, {min_length % 2 ? min_length : 1, false}};
     struct mem_lists found[WAYS] = {0};
     for (int way = 0; way < WAYS; way++) {
         search_all(fixture, patterns, count, ways[way], &found[way]);
