@@ -9,7 +9,7 @@ enum cpu_level {
 
 #ifdef __x86_64__
 #define TARGET_AVX2 __attribute__((target("avx2,bmi,bmi2,lzcnt,popcnt")))
-#define TARGET_AVX512 __attribute__((target("avx512f,avx512bw,avx512vl,avx2,bmi,bmi2,lzcnt,popcnt")))
+#define TARGET_AVX512 __attribute__((target("avx512f,avx512bw,avx512dq,avx512vl,avx2,bmi,bmi2,lzcnt,popcnt")))
 /** The value of a call of AVX2 code, which tells how far it got, or 0 where the level has none. */
 #define VECTORISED(level, call) ((level) >= CPU_AVX2 ? (call) : 0)
 #else

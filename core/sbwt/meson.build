@@ -1,1 +1,1 @@
-core_sources += files('build.c', 'locate.c', 'sbwt.c', 'step_avx2.c', 'step_avx512.c', 'step_portable.c', 'verify.c')
+core_sources += files('build.c', 'kernels_avx2.c', 'kernels_avx512.c', 'kernels_portable.c', 'sbwt.c', 'verify.c')

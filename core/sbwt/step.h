@@ -27,7 +27,8 @@ enum cursor_pause {
     PAUSE_KINDS,
 };
 
-/** Zero it, and set the first three fields. The owner sets the next group of a cursor and calls cursor_start. */
+/** Call cursors_init, and set the next two fields. The owner takes a cursor, sets its next group of fields and calls
+ * cursor_start. */
 struct sbwt_cursors {
     const struct sbwt *sbwt;
     /** The packed bases. A cursor's offsets count from its `origin` in these. */
@@ -55,50 +56,62 @@ struct sbwt_cursors {
     int64_t node[CURSORS];
     int64_t best_up[CURSORS];
     int64_t best_down[CURSORS];
-    /** Made ready for the next step: the node's line and its place there, the next base, and its block's target. */
+    /** Made ready for the next step: the node's line and its place there, and its block's target for the next base. */
     const struct sbwt_line *line[CURSORS];
     int64_t offset[CURSORS];
-    int64_t base[CURSORS];
     int64_t target[CURSORS];
+    /** From `at` on, the first in the lowest bits. They are read anew before they can run out, which `steps` tells. */
+    uint64_t next_bases[CURSORS];
+    unsigned steps;
 
-    /** A bit for each cursor. Those that have just started sit out a step, while their lines arrive. */
+    /** A bit for each cursor. One that has just been taken sits out a step, while its line arrives. */
+    uint64_t taken[CURSOR_WORDS];
     uint64_t moving[CURSOR_WORDS];
-    uint64_t starting[CURSOR_WORDS];
     /** Those that the last step paused. */
     uint64_t paused[PAUSE_KINDS][CURSOR_WORDS];
 };
 
+/** The lowest free cursor, which keeps the vectors full. There must be one. */
+ALWAYS_INLINE size_t cursors_take(struct sbwt_cursors *cursors) {
+    _Static_assert(CURSOR_WORDS == 2, "it is in the first word or the second");
+    size_t word = cursors->taken[0] == UINT64_MAX;
+    uint64_t taken = cursors->taken[word];
+    cursors->taken[word] = taken | (taken + 1);
+    return word * 64 + __builtin_ctzll(~taken);
+}
+
+/** The cursor must have paused. */
+ALWAYS_INLINE void cursors_give_back(struct sbwt_cursors *cursors, size_t cursor) {
+    cursors->taken[cursor / 64] &= ~(UINT64_C(1) << cursor % 64);
+}
+
+ALWAYS_INLINE void cursor_read_bases(struct sbwt_cursors *cursors, size_t cursor) {
+    cursors->next_bases[cursor] = bits_from(cursors->bases, 2 * (cursors->origin[cursor] + cursors->at[cursor]));
+}
+
 ALWAYS_INLINE void cursor_start(struct sbwt_cursors *cursors, size_t cursor) {
+    cursor_read_bases(cursors, cursor);
     cursors->node[cursor] = cursors->held[cursor];
     cursors->best_up[cursor] = cursors->best_down[cursor] = 2 * (cursors->length[cursor] - sbwt_floor(cursors->sbwt));
-    cursors->starting[cursor / 64] |= UINT64_C(1) << cursor % 64;
 }
 
 static inline bool cursors_any(const struct sbwt_cursors *cursors) {
     uint64_t any = 0;
     for (size_t word = 0; word < CURSOR_WORDS; word++) {
-        any |= cursors->moving[word] | cursors->starting[word];
+        any |= cursors->taken[word];
     }
     return any;
 }
 
-static inline void cursors_clear(struct sbwt_cursors *cursors) {
-    memset(cursors->moving, 0, sizeof cursors->moving);
-    memset(cursors->starting, 0, sizeof cursors->starting);
+static inline void cursors_init(struct sbwt_cursors *cursors, const struct sbwt *sbwt) {
+    memset(cursors, 0, sizeof *cursors);
+    cursors->sbwt = sbwt;
+    for (size_t cursor = 0; cursor < CURSORS; cursor++) {
+        cursors->line[cursor] = sbwt->lines;
+    }
 }
 
-/** Each moves every cursor by one step, and all give the same result. */
-void cursors_step_portable(struct sbwt_cursors *cursors);
-void cursors_step_avx2(struct sbwt_cursors *cursors);
-void cursors_step_avx512(struct sbwt_cursors *cursors);
-
-ALWAYS_INLINE void cursors_step(enum cpu_level level, struct sbwt_cursors *cursors) {
-#ifdef __x86_64__
-    if (level != CPU_PORTABLE) {
-        (level == CPU_AVX512 ? cursors_step_avx512 : cursors_step_avx2)(cursors);
-        return;
-    }
-#endif
-    (void)level;
-    cursors_step_portable(cursors);
+static inline void cursors_clear(struct sbwt_cursors *cursors) {
+    memset(cursors->taken, 0, sizeof cursors->taken);
+    memset(cursors->moving, 0, sizeof cursors->moving);
 }

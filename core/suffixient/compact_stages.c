@@ -8,7 +8,7 @@
  * Most mismatches are substitutions, after which the text agrees again. A lane notes how far, and as soon as its match
  * starts after the mismatch it is back in the text, with no walk to a sample.
  */
-#include "core/sbwt/locate.h"
+#include "core/sbwt/kernels.h"
 #include "core/suffixient/compact.h"
 #include "core/suffixient/keys.h"
 #include "core/suffixient/stages.h"
@@ -43,7 +43,8 @@ ALWAYS_INLINE void begin_jump(struct hot *hot, struct lane *lane) {
 
 ALWAYS_INLINE void start_cursor(struct hot *hot, struct lane *lane) {
     struct sbwt_cursors *cursors = &hot->flight->cursors;
-    size_t cursor = lane - hot->flight->lanes;
+    size_t cursor = cursors_take(cursors);
+    hot->flight->cursor_lanes[cursor] = lane;
     uint32_t watch = lane->diagonal_end ? min_u64(lane->watch, lane->written) : lane->watch;
     cursors->held[cursor] = (int64_t)(lane->place & ~PLACE_DEFERRED);
     cursors->length[cursor] = lane->length;
@@ -58,8 +59,9 @@ ALWAYS_INLINE void start_cursor(struct hot *hot, struct lane *lane) {
 }
 
 ALWAYS_INLINE struct lane *leave_cursor(struct hot *hot, size_t cursor) {
-    const struct sbwt_cursors *cursors = &hot->flight->cursors;
-    struct lane *lane = &hot->flight->lanes[cursor];
+    struct sbwt_cursors *cursors = &hot->flight->cursors;
+    struct lane *lane = hot->flight->cursor_lanes[cursor];
+    cursors_give_back(cursors, cursor);
     lane->searches += (uint32_t)(cursors->at[cursor] - lane->at) / STEPS_A_SEARCH;
     lane->place = PLACE_DEFERRED | cursors->held[cursor];
     lane->length = cursors->length[cursor];
@@ -244,7 +246,7 @@ ALWAYS_INLINE void leave_for_text(struct hot *hot, struct lane *lane) {
 ALWAYS_INLINE void run_round(struct hot *hot, uint32_t likely) {
     RUN_STAGE(hot, STAGE_BLOCK, read_block);
     fetch_wanted(hot);
-    cursors_step(hot->level, &hot->flight->cursors);
+    sbwt_kernels_for(hot->level)->step(&hot->flight->cursors);
     RUN_STAGE(hot, STAGE_JUMP, read_jump);
     RUN_STAGE(hot, STAGE_SAMPLE, read_sample);
     RUN_STAGE(hot, STAGE_NODE_SAMPLE, read_node_sample);
@@ -266,7 +268,6 @@ ALWAYS_INLINE void run_round(struct hot *hot, uint32_t likely) {
 ALWAYS_INLINE void run(struct flight *flight, enum cpu_level level) {
     struct hot hot = hot_begin(flight, 2, level);
     uint32_t likely = min_u64(probe(hot.index), hot.index->sbwt.node_length);
-    flight->cursors.sbwt = &hot.index->sbwt;
     flight->cursors.bases = hot.codes;
     flight->cursors.min_length = hot.min_length;
     do {
@@ -296,7 +297,7 @@ static void run_stages(struct flight *flight) {
 }
 
 static void resolve(const struct flight *flight, struct mem *mems, size_t count) {
-    sbwt_locate(flight->comparer.level, &flight->comparer.index->sbwt, mems, count);
+    sbwt_kernels_for(flight->comparer.level)->locate(&flight->comparer.index->sbwt, mems, count);
 }
 
 const struct layout_search compact_search = {

@@ -141,8 +141,9 @@ struct layout_search {
 
 struct flight {
     const struct layout_search *layout;
-    /** A lane that is stepping through the short level is in no queue, and has the cursor of its own number. */
+    /** A lane that is stepping through the short level is in no queue, and has a cursor. */
     struct sbwt_cursors cursors;
+    struct lane *cursor_lanes[CURSORS];
     struct lane lanes[LANES];
     struct queue queues[STAGE_COUNT];
     /** No stage wants more than four addresses for a lane. */

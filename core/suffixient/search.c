@@ -27,6 +27,7 @@ void *suffixient_scratch_for(const struct suffixient *index, const struct layout
     }
     memset(scratch, 0, sizeof *scratch);
     scratch->flight.layout = layout;
+    cursors_init(&scratch->flight.cursors, &index->sbwt);
     scratch->flight.comparer.index = index;
     scratch->flight.comparer.level = cpu_level();
     return scratch;

@@ -1,12 +1,11 @@
-#include "core/sbwt/step.h"
+#include "core/sbwt/kernels.h"
 
 #ifdef __x86_64__
 #include <immintrin.h>
 
-#define KERNEL TARGET_AVX512 ALWAYS_INLINE
-enum {
-    WIDTH = 8
-};
+#define TARGET TARGET_AVX512
+#define KERNEL TARGET ALWAYS_INLINE
+#define WIDTH 8
 typedef uint64_t vector __attribute__((vector_size(64)));
 typedef __mmask8 condition;
 
@@ -24,6 +23,10 @@ KERNEL condition is_zero(vector a) {
 
 KERNEL vector choose(condition which, vector yes, vector no) {
     return (vector)_mm512_mask_mov_epi64((__m512i)no, which, (__m512i)yes);
+}
+
+KERNEL vector least(vector a, vector b) {
+    return (vector)_mm512_min_epi64((__m512i)a, (__m512i)b);
 }
 
 KERNEL vector count_bits(vector bits) {
@@ -64,8 +67,7 @@ KERNEL void load_planes(const struct sbwt_line *const *lines, vector *planes) {
 }
 
 #include "core/sbwt/step_kernel.h"
+#include "core/sbwt/walk_kernel.h"
 
-TARGET_AVX512 void cursors_step_avx512(struct sbwt_cursors *cursors) {
-    step_all(cursors);
-}
+const struct sbwt_kernels sbwt_kernels_avx512 = {step_all, locate_all};
 #endif

@@ -1,12 +1,11 @@
-#include "core/sbwt/step.h"
+#include "core/sbwt/kernels.h"
 
 #ifdef __x86_64__
 #include <immintrin.h>
 
-#define KERNEL TARGET_AVX2 ALWAYS_INLINE
-enum {
-    WIDTH = 4
-};
+#define TARGET TARGET_AVX2
+#define KERNEL TARGET ALWAYS_INLINE
+#define WIDTH 4
 typedef uint64_t vector __attribute__((vector_size(32)));
 typedef __m256i condition;
 
@@ -24,6 +23,10 @@ KERNEL condition is_zero(vector a) {
 
 KERNEL vector choose(condition which, vector yes, vector no) {
     return (vector)_mm256_blendv_pd((__m256d)no, (__m256d)yes, (__m256d)which);
+}
+
+KERNEL vector least(vector a, vector b) {
+    return choose(greater(a, b), b, a);
 }
 
 KERNEL vector count_bits(vector bits) {
@@ -53,8 +56,7 @@ KERNEL void load_planes(const struct sbwt_line *const *lines, vector *planes) {
 }
 
 #include "core/sbwt/step_kernel.h"
+#include "core/sbwt/walk_kernel.h"
 
-TARGET_AVX2 void cursors_step_avx2(struct sbwt_cursors *cursors) {
-    step_all(cursors);
-}
+const struct sbwt_kernels sbwt_kernels_avx2 = {step_all, locate_all};
 #endif

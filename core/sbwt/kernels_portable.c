@@ -1,9 +1,8 @@
-#include "core/sbwt/step.h"
+#include "core/sbwt/kernels.h"
 
-#define KERNEL ALWAYS_INLINE
-enum {
-    WIDTH = 1
-};
+#define TARGET
+#define KERNEL TARGET ALWAYS_INLINE
+#define WIDTH 1
 typedef uint64_t vector;
 /* All ones or all zeros. */
 typedef uint64_t condition;
@@ -24,6 +23,10 @@ KERNEL vector choose(condition which, vector yes, vector no) {
     return no ^ ((yes ^ no) & which);
 }
 
+KERNEL vector least(vector a, vector b) {
+    return choose(greater(a, b), b, a);
+}
+
 KERNEL vector count_bits(vector bits) {
     return __builtin_popcountll(bits);
 }
@@ -41,7 +44,6 @@ KERNEL void load_planes(const struct sbwt_line *const *lines, vector *planes) {
 }
 
 #include "core/sbwt/step_kernel.h"
+#include "core/sbwt/walk_kernel.h"
 
-void cursors_step_portable(struct sbwt_cursors *cursors) {
-    step_all(cursors);
-}
+const struct sbwt_kernels sbwt_kernels_portable = {step_all, locate_all};
