@@ -74,6 +74,11 @@ strands are the input index's, and all else is as the options say. With
 	The engines to build: any of *suffixient*, which is the default and the
 	fastest, *grid*, *skyline* and *ball*.
 
+*--layout* compact|flat
+	How the engine *suffixient* is stored. *compact* is for *dna*, and is its
+	default. *flat* is over twice the size, and is the layout of *protein* and
+	*bytes*; msfs 0.1 can read it. Both give the same lengths.
+
 *--occurrences* _L_|none
 	Record every occurrence of the matches of _L_ symbols or more, which the
 	views in _hits/_ and _genomes/_ need. The default is 19 for *dna*, or up to

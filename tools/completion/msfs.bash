@@ -18,6 +18,7 @@ _msfs_value() {
     case "$1 $prev" in
     'build -o' | 'build --output' | 'build --files-from') _filedir ;;
     'build --route') _msfs_words 'suffix-array prefix-free' ;;
+    'build --layout') _msfs_words 'compact flat' ;;
     'build --occurrences') _msfs_words none ;;
     'build --alphabet') _msfs_words 'dna protein bytes' ;;
     'build --engine') _msfs_list "$engines" ;;

@@ -33,6 +33,7 @@ build)
         '--both-strands[index the reverse complement too]'
         "*--engine=[engines to build]:engine:_values -s , engine $engines"
         $threads
+        '--layout=[how the engine suffixient is stored]:layout:(compact flat)'
         '--occurrences=[record every occurrence of matches this long]:length or none:(none)'
         '--memory=[close a shard rather than use more]:size'
         '--files-from=[also index the inputs that a file lists]:list:_files'

@@ -12,6 +12,7 @@ enum {
     OPTION_ALPHABET,
     OPTION_BOTH_STRANDS,
     OPTION_ENGINE,
+    OPTION_LAYOUT,
     OPTION_OCCURRENCES,
     OPTION_THREADS,
     OPTION_MEMORY,
@@ -47,10 +48,13 @@ static struct build_options parse_core_options(const struct arguments *arguments
     }
     static const char *const route_names[] = {"suffix-array", "prefix-free"};
     static const enum route routes[] = {ROUTE_SUFFIX_ARRAY, ROUTE_PREFIX_FREE, ROUTE_CHEAPER};
+    const char *const layout_names[] = {layout_name(LAYOUT_COMPACT), layout_name(LAYOUT_FLAT)};
+    static const enum layout layouts[] = {LAYOUT_COMPACT, LAYOUT_FLAT, LAYOUT_DEFAULT};
     struct build_options options = {
         .alphabet = option_choice(arguments, OPTION_ALPHABET, alphabets, ALPHABET_COUNT, ALPHABET_DNA),
         .both_strands = arguments->values[OPTION_BOTH_STRANDS],
         .engines = parse_engines(arguments),
+        .layout = layouts[option_choice(arguments, OPTION_LAYOUT, layout_names, 2, 2)],
         .occurrences = parse_occurrences(arguments),
         .threads = option_threads(arguments, OPTION_THREADS),
         .route = routes[option_choice(arguments, OPTION_ROUTE, route_names, 2, 2)],
@@ -66,6 +70,12 @@ static struct build_options parse_core_options(const struct arguments *arguments
     if (options.occurrences != OCCURRENCES_DEFAULT && options.occurrences != OCCURRENCES_NONE && options.engines &&
         !(options.engines & 1U << ENGINE_SUFFIXIENT)) {
         usage_error(arguments, "--occurrences needs --engine suffixient");
+    }
+    if (options.layout != LAYOUT_DEFAULT && options.engines && !(options.engines & 1U << ENGINE_SUFFIXIENT)) {
+        usage_error(arguments, "--layout is for --engine suffixient");
+    }
+    if (options.layout == LAYOUT_COMPACT && options.alphabet != ALPHABET_DNA) {
+        usage_error(arguments, "--layout compact is for dna, not %s", alphabets[options.alphabet]);
     }
     if (options.handover && !(options.engines & 1U << ENGINE_BALL)) {
         usage_error(arguments, "--handover is for --engine ball");
@@ -190,6 +200,9 @@ const struct command build_command = {
                                      .help = "index the reverse complement too, as reads need (dna only)"},
             [OPTION_ENGINE] = {"engine", 0, "E[,E...]",
                                .help = "any of suffixient (the default), grid, skyline and ball", .list = true},
+            [OPTION_LAYOUT] =
+                {"layout", 0, "L",
+                 .help = "store suffixient as compact (the default for dna) or as flat, which msfs 0.1 can read"},
             [OPTION_OCCURRENCES] = {"occurrences", 0, "L|none",
                                     .help = "record every occurrence of the matches of L symbols or more, for the "
                                             "views in hits/ and genomes/ (default: 19 to 31 for dna, 10 for protein, "
