@@ -29,12 +29,18 @@ bool odd_line_end_is_sequence(const uint8_t *end, bool dna);
  */
 static inline bool line_end_is_sequence(const uint8_t *end, bool dna) {
     typedef int8_t bytes16 __attribute__((vector_size(16)));
+    uint64_t halves[2];
+    memcpy(halves, end - sizeof halves, sizeof halves);
+    /* Capitals, or the few signs among them in ASCII. */
+    const uint64_t ones = UINT64_MAX / 255;
+    if (__builtin_expect((((halves[0] ^ ones * 0x40) | (halves[1] ^ ones * 0x40)) & ones * 0xe0) == 0, 1)) {
+        return true;
+    }
     bytes16 tail;
     memcpy(&tail, end - sizeof tail, sizeof tail);
-    bytes16 plain =
-        ((tail >= 'A') & (tail <= 'Z')) | ((tail | 2) == 'c') | (tail == 'g') | (tail == 't') | (tail == 'n');
-    uint64_t halves[2];
-    memcpy(halves, &plain, sizeof halves);
+    tail |= 0x20;
+    bytes16 bases = ((tail | 2) == 'c') | (tail == 'g') | (tail == 't') | (tail == 'n');
+    memcpy(halves, &bases, sizeof halves);
     return (halves[0] & halves[1]) == UINT64_MAX || odd_line_end_is_sequence(end, dna);
 }
 
