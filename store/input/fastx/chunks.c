@@ -14,6 +14,7 @@ enum {
     SHARED_CHUNK_SIZE = 256 << 10,
     /* A thread that works alone finds the bytes and their letters in its L2 cache. */
     CHUNK_SIZE = 128 << 10,
+    LONG_RECORD = 16 << 10,
     /* One for each thread that is busy preparing it, and enough that are ready for the next batches. */
     LEAST_CHUNKS_AHEAD = 4,
     MOST_CHUNKS_AHEAD = 36,
@@ -49,6 +50,7 @@ struct chunk_queue {
     uint64_t offset;
     size_t given;
     size_t next_run;
+    bool direct;
 
     /* Guards the stream below, and the lists. */
     pthread_mutex_t lock;
@@ -192,12 +194,6 @@ static bool read_chunk(struct chunk_queue *chunks, struct input_chunk *chunk, st
 
 /* A read may wait long on a pipe, with the lock. But a pipe has no helpers, and no loans that wait to be settled. */
 static bool advance(struct chunk_queue *chunks, struct error *error) {
-    if (chunks->current) {
-        chunks->offset += chunks->given;
-        lender_release(&chunks->current->lender);
-    }
-    chunks->given = 0;
-    chunks->next_run = 0;
     pthread_mutex_lock(&chunks->lock);
     struct input_chunk *chunk = take_prepared(chunks);
     if (!chunk && (chunk = take_spare(chunks))) {
@@ -215,8 +211,18 @@ static bool advance(struct chunk_queue *chunks, struct error *error) {
 static ssize_t chunks_read(struct stream *stream, uint8_t *out, size_t size, struct error *error) {
     struct chunk_queue *chunks = (struct chunk_queue *)stream;
     const struct input_chunk *chunk = chunks->current;
-    if ((!chunk || (chunks->given == chunk->lender.records.originals.size && !chunk->failed)) &&
-        !advance(chunks, error)) {
+    if (chunk && chunks->given == chunk->lender.records.originals.size && !chunk->failed) {
+        lender_release(&chunks->current->lender);
+        chunks->current = NULL;
+        chunks->offset += chunks->given;
+        chunks->given = chunks->next_run = 0;
+    }
+    if (!chunks->current && chunks->direct) {
+        ssize_t got = chunks->below->read(chunks->below, out, size, error);
+        chunks->offset += got > 0 ? got : 0;
+        return got;
+    }
+    if (!chunks->current && !advance(chunks, error)) {
         return -1;
     }
     chunk = chunks->current;
@@ -234,6 +240,10 @@ static ssize_t chunks_read(struct stream *stream, uint8_t *out, size_t size, str
     memcpy(out, bytes->data + chunks->given, size);
     chunks->given += size;
     return size;
+}
+
+void chunks_note_length(struct chunk_queue *chunks, uint64_t length) {
+    chunks->direct = chunks->ahead == 0 && length >= LONG_RECORD;
 }
 
 const struct tidy_run *chunks_next_run(struct chunk_queue *chunks, struct lender **lender) {

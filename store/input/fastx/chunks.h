@@ -33,6 +33,12 @@ double chunks_claim_seconds(const struct chunk_queue *chunks);
 /* These are for the thread whose turn it is to parse. Offsets count the window's bytes, as `total` does. */
 
 /**
+ * Say how many letters the present record has so far, or 0 between two. Amid a long one the careful parser is as fast
+ * as the fast path, so if no one helps, the window is filled directly and a copy is saved.
+ */
+void chunks_note_length(struct chunk_queue *chunks, uint64_t length);
+
+/**
  * The first run that ends after the window's place, or NULL if the chunk that the window is being filled from has none.
  * It and its chunk, *lender, last until the window's next fill.
  */

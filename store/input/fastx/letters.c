@@ -195,6 +195,9 @@ bool parser_letters(struct fastx_parser *parser, struct buffer *letters, struct 
         }
         limit -= letters->size - before;
         parser->length += letters->size - before;
+        if (parser->chunks) {
+            chunks_note_length(parser->chunks, parser->in_record ? parser->length : 0);
+        }
         if (parser->options.is_query && parser->length > READER_MAX_PATTERN) {
             return error_set(error, EFBIG,
                              "line %" PRIu64 ": the pattern is longer than the limit of %" PRIu32 " symbols; split it",

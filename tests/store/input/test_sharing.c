@@ -16,7 +16,7 @@
 enum {
     /* The reader takes about so many bytes before it can be shared. */
     UNSHARED = 17 << 10,
-    FILE_SIZE = 128 << 10,
+    FILE_SIZE = 160 << 10,
 };
 
 enum form {
@@ -131,7 +131,7 @@ static void messy_files_read_the_same(void **state) {
             .format = {.alphabet = round % 31 ? ALPHABET_DNA : ALPHABET_BYTES, .raw = round % 37 == 0},
             .batch = 1 + random_below(&seed, 50000 >> random_below(&seed, 8)),
             .chunk = random_below(&seed, 3000),
-            .shared = 1 + random_below(&seed, 40000 >> random_below(&seed, 10)),
+            .shared = round % 7 ? 1 + random_below(&seed, 40000 >> random_below(&seed, 10)) : 0,
             .helped = round % 5 == 0,
         };
         sound += expect_the_same(plan, &file);
