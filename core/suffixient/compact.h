@@ -15,7 +15,7 @@
 #define COMPACT_SAMPLES "compact.samples"
 
 enum {
-    COMPACT_KEY_BITS = 16
+    COMPACT_KEY_BITS = 8
 };
 
 /** A bucket above a key, for L + 1 bases that are packed with the last one highest. */

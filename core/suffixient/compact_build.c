@@ -8,7 +8,7 @@
 
 enum {
     /* The table is the largest that leaves a bucket this many samples on average. */
-    LEAST_BUCKET = 12,
+    LEAST_BUCKET = 8,
     SAMPLES_PER_TASK = 1 << 12,
     TASKS_PER_BLOCK = 64,
     /* A bucket of up to so many is sorted by insertion. */
@@ -106,7 +106,7 @@ static void fill_buckets(struct suffixient *index, const struct suffixient_set *
             packed_prefetch(&index->samples, ahead);
             uint64_t place = packed_get(table, hash >> COMPACT_KEY_BITS) - 1;
             packed_set(table, hash >> COMPACT_KEY_BITS, place);
-            packed_set(&index->keys, place, (uint16_t)hash);
+            packed_set(&index->keys, place, hash & index->keys.mask);
             packed_set(&index->samples, place, set->lists[base].items[i].sample);
         }
     }

@@ -10,7 +10,6 @@
  */
 #include "core/sbwt/kernels.h"
 #include "core/suffixient/compact.h"
-#include "core/suffixient/keys.h"
 #include "core/suffixient/stages.h"
 
 enum {
@@ -174,23 +173,30 @@ ALWAYS_INLINE void read_table(struct hot *hot, struct lane *lane) {
     uint64_t bucket = lane->context >> COMPACT_KEY_BITS;
     lane->high = min_u64(packed_get(&hot->table, bucket + 1), hot->index->samples.count);
     lane->low = min_u64(packed_get(&hot->table, bucket), lane->high);
-    want(hot, hot->keys + lane->low);
-    want(hot, hot->keys + lane->high);
+    want(hot, hot->index->keys.bytes + lane->low);
+    want(hot, hot->index->keys.bytes + lane->high);
     enqueue(hot, STAGE_KEYS, lane);
 }
 
+/* The first of keys[low, high) that is not below the bound, or `high`. */
+ALWAYS_INLINE uint64_t find_key(const uint8_t *keys, uint64_t low, uint64_t high, unsigned bound) {
+    for (uint64_t count = high - low; count > 1; count -= count / 2) {
+        low += keys[low + count / 2 - 1] < bound ? count / 2 : 0;
+    }
+    return low + (low < high && keys[low] < bound);
+}
+
 ALWAYS_INLINE void read_keys(struct hot *hot, struct lane *lane) {
-    uint16_t key = lane->context;
-    uint64_t high = lane->high;
-    uint64_t low = lane->low < high ? keys_find(hot->level, hot->keys, lane->low, high, key) : high;
-    if (low == high || hot->keys[low] != key) {
+    const uint8_t *keys = hot->index->keys.bytes;
+    uint8_t key = lane->context;
+    uint64_t low = find_key(keys, lane->low, lane->high, key);
+    if (low == lane->high || keys[low] != key) {
         replay(hot, lane);
         return;
     }
     lane->most = lane->length + 1;
     lane->left = 0;
-    next_sample(hot, lane, low,
-                key == UINT16_MAX ? high : max_u64(low + 1, keys_find(hot->level, hot->keys, low, high, key + 1)));
+    next_sample(hot, lane, low, find_key(keys, low + 1, lane->high, key + 1));
 }
 
 ALWAYS_INLINE void read_node(struct hot *hot, struct lane *lane) {

@@ -239,6 +239,7 @@ Describe an index, without reading all of it.
 - *engines*: those that all shards have
 - *bytes*: the size on disk
 - *format*: the version of the file format
+- *layout*: compact or flat; mixed if shards differ, and none without *suffixient*
 - *occurrences*: the least length of a match whose occurrences are recorded, or 0
 - *r*: the runs in the BWT of the reversed text
 - *chi*: the size of a smallest suffixient set

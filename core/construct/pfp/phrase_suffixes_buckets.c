@@ -12,18 +12,28 @@
 enum {
     BLOCK = 1 << 14,
     /** With one tail in so many, sorting that bucket would take more memory than a suffix array. */
-    WORST_CROWD = 10,
+    WORST_CROWD = 12,
     /** A pass costs about a three-hundredth of the sorting. Passes grow up to LARGE_PASS tails if memory allows. */
     MOST_PASSES = 128,
     FEWEST_PASSES = 12,
     LARGE_PASS = 1 << 26,
-    LOOKAHEAD = 16,
+    /** How many tails have their cache misses in flight together. */
+    BATCH = 64,
+};
+
+/** All that the sweep needs of a tail, which spares it a second round of cache misses. */
+struct loaded_tail {
+    /** Its first 32 bases, and anything after its end. */
+    uint64_t bases;
+    struct phrase phrase;
+    uint16_t symbol;
 };
 
 /** What a thread keeps from block to block. */
 struct bucket_sorter {
     struct slice_sorter sorter;
     struct slice *slices;
+    struct loaded_tail *tails;
     size_t capacity;
 };
 
@@ -67,6 +77,9 @@ static bool sort_phrases(const struct parse *parse, uint32_t *sorted, struct err
         slices[after_break ? breaks++ : --others] =
             tail_slice(parse->starts[phrase] + after_break, parse->starts[phrase + 1] - overlap, overlap, phrase);
     }
+    for (uint32_t i = 0; i < parse->distinct; i++) {
+        slices[i].key = slice_key(parse->words, &slices[i], 0);
+    }
     struct slice_sorter sorter = {.bases = parse->words};
     bool ok = slice_sort(&sorter, slices, breaks, error) &&
               slice_sort(&sorter, slices + breaks, parse->distinct - breaks, error);
@@ -86,16 +99,32 @@ static bool sort_parse(struct tail_job *job, struct error *error) {
     return ok;
 }
 
-/** A slice's tag is its tail's number among these. */
-static void load_tails(const struct tail_job *job, const struct filed_tail *tails, size_t count, struct slice *slices) {
+/**
+ * A slice's tag is its tail's number among these. A prefetch that misses the TLB holds up the instructions after it, so
+ * they go back to back, for the phrases of one batch and the bases of the batch before.
+ */
+static void load_tails(const struct tail_job *job, const struct filed_tail *filed, size_t count, struct slice *slices,
+                       struct loaded_tail *tails) {
     const struct phrase *phrases = job->order.phrases;
-    for (size_t i = 0; i < count; i++) {
-        phrase_prefetch(&phrases[tails[min_u64(i + LOOKAHEAD, count - 1)].phrase]);
-        const struct phrase *phrase = &phrases[tails[i].phrase];
-        uint64_t start = phrase->trigger - tails[i].lead;
-        __builtin_prefetch(&job->parse.words[(start - 1) / 32]);
-        __builtin_prefetch(&job->parse.words[start / 32 + 2]);
-        slices[i] = tail_slice(start, phrase->trigger, phrase->overlap, i);
+    const uint64_t *words = job->parse.words;
+    for (size_t from = 0; from < count + 2 * BATCH; from += BATCH) {
+        for (size_t i = from - min_u64(from, BATCH); i < min_u64(from, count); i++) {
+            tails[i].phrase = phrases[filed[i].phrase];
+            slices[i] = tail_slice(tails[i].phrase.trigger - filed[i].lead, tails[i].phrase.trigger,
+                                   tails[i].phrase.overlap, i);
+        }
+        for (size_t i = from - min_u64(from, 2 * BATCH); i + BATCH < from && i < count; i++) {
+            slices[i].key = slice_key(words, &slices[i], 0);
+            tails[i].bases = bases_from(words, slices[i].start);
+            tails[i].symbol = filed[i].after_break ? BREAK : bases_from(words, slices[i].start - 1) >> 62;
+        }
+        for (size_t i = from - min_u64(from, BATCH); i < min_u64(from, count); i++) {
+            __builtin_prefetch(&words[(slices[i].start - 1) / 32]);
+            __builtin_prefetch(&words[slices[i].start / 32 + 2]);
+        }
+        for (size_t i = from; i < min_u64(from + BATCH, count); i++) {
+            phrase_prefetch(&phrases[filed[i].phrase]);
+        }
     }
 }
 
@@ -110,29 +139,36 @@ static struct slice tail_before(const struct bucket_stream *stream, uint64_t buc
     for (uint64_t at = bucket_start(buckets, buckets_before(buckets, place - 1));
          at < place && longest.length < buckets->bases; at++) {
         struct slice tail;
-        load_tails(stream->job, buckets_tail(buckets, at), 1, &tail);
+        load_tails(stream->job, buckets_tail(buckets, at), 1, &tail, &(struct loaded_tail){0});
         longest = tail.length > longest.length ? tail : longest;
     }
     return longest;
 }
 
-static bool sweep_bucket(const struct tail_job *job, struct sweep *sweep, const struct filed_tail *tails,
+static bool sweep_bucket(const struct tail_job *job, struct sweep *sweep, const struct loaded_tail *tails,
                          const struct slice *slices, size_t count, const struct slice *previous, struct error *error) {
-    const uint64_t *bases = job->parse.words;
+    const uint64_t *words = job->parse.words;
+    uint64_t bases = bases_from(words, previous->start);
     for (const struct slice *slice = slices; slice < slices + count; previous = slice++) {
-        const struct slice *ahead = slice + LOOKAHEAD < slices + count ? slice + LOOKAHEAD : slice;
-        phrase_prefetch(&job->order.phrases[tails[ahead->tag].phrase]);
-        __builtin_prefetch(&bases[ahead->start / 32]);
-        struct filed_tail tail = tails[slice->tag];
-        uint32_t common = slice_common(bases, previous, slice, 0);
+        const struct loaded_tail *tail = &tails[slice->tag];
+        uint32_t common = bases == tail->bases ? slice_common(words, previous, slice, 32)
+                                               : min_u64(__builtin_clzll(bases ^ tail->bases) / 2,
+                                                         min_u64(previous->length, slice->length));
         bool same = slice > slices && common == slice->length && slice->late == previous->late;
-        uint16_t symbol = tail.after_break ? BREAK : bases_from(bases, slice->start - 1) >> 62;
-        if ((!same && !sweep_begin_group(sweep, tail.lead, common, error)) ||
-            !sweep_join(sweep, &job->order.phrases[tail.phrase], symbol, error)) {
+        bases = tail->bases;
+        if ((!same && !sweep_begin_group(sweep, tail->phrase.trigger - slice->start, common, error)) ||
+            !sweep_join(sweep, &tail->phrase, tail->symbol, error)) {
             return false;
         }
     }
     return true;
+}
+
+static void bucket_sorter_free(struct bucket_sorter *own) {
+    free(own->slices);
+    free(own->tails);
+    slice_sorter_free(&own->sorter);
+    *own = (struct bucket_sorter){0};
 }
 
 /** A block has the buckets whose last tails lie in it. */
@@ -150,20 +186,19 @@ static bool fill_block(const void *context, uint64_t block, struct run_writer *w
     for (; ok && bucket < end; bucket++) {
         uint64_t from = bucket_start(buckets, bucket);
         size_t count = buckets->ends[bucket] - from;
-        ok = array_reserve(own->slices, own->capacity, count, error);
+        size_t capacity = own->capacity;
+        ok = array_reserve(own->tails, capacity, count, error) &&
+             array_reserve(own->slices, own->capacity, count, error);
         if (ok && count) {
-            const struct filed_tail *tails = buckets_tail(buckets, from);
-            load_tails(job, tails, count, own->slices);
+            load_tails(job, buckets_tail(buckets, from), count, own->slices, own->tails);
             ok = slice_sort(&own->sorter, own->slices, count, error) &&
-                 sweep_bucket(job, &sweep, tails, own->slices, count, &previous, error);
+                 sweep_bucket(job, &sweep, own->tails, own->slices, count, &previous, error);
             previous = own->slices[count - 1];
         }
     }
     /* The room for a crowded bucket is not kept by every thread that meets one. */
     if (own->capacity > 4 * BLOCK) {
-        free(own->slices);
-        slice_sorter_free(&own->sorter);
-        *own = (struct bucket_sorter){0};
+        bucket_sorter_free(own);
     }
     return sweep_finish(&sweep, ok, error);
 }
@@ -183,8 +218,7 @@ static bool stream_buckets(struct bucket_stream *stream, struct error *error) {
     struct run_source source = {stream->blocks, fill_block, stream, file_pass};
     bool ok = stream->sorters && run_stream(&source, job->options, job->sink, job->context, error);
     for (unsigned i = 0; stream->sorters && i < threads; i++) {
-        free(stream->sorters[i].slices);
-        slice_sorter_free(&stream->sorters[i].sorter);
+        bucket_sorter_free(&stream->sorters[i]);
     }
     free(stream->sorters);
     return ok;
@@ -221,7 +255,7 @@ uint64_t phrase_suffixes_buckets_estimate(const struct size_estimate *predicted,
                      min_u64(predicted->distinct, 4 * text->novelty.segments) +
                      min_u64(symbols, (uint64_t)threads * BLOCK);
     uint64_t filed = phrase_suffixes_pass_size(predicted, 0) + crowd;
-    uint64_t sweeping =
-        filed * sizeof(struct filed_tail) + parse_order_size(predicted, shape) + crowd * 2 * sizeof(struct slice);
+    uint64_t sweeping = filed * sizeof(struct filed_tail) + parse_order_size(predicted, shape) +
+                        crowd * (2 * sizeof(struct slice) + sizeof(struct loaded_tail));
     return max_u64(sorting, sweeping) + buckets_estimate(symbols, threads);
 }

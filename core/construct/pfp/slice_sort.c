@@ -6,9 +6,6 @@
 #include <stdlib.h>
 
 enum {
-    /** A key is this many bases, padded with zeros, and then a byte that orders the slices which end among them. */
-    KEY_BASES = 28,
-    GOES_ON = 0xff,
     /** Up to this many are sorted by insertion. */
     FEW = 12,
     MOST_RADIX_BITS = 10,
@@ -23,9 +20,7 @@ struct slice_range {
 
 static void load_keys(const uint64_t *bases, struct slice_range range) {
     for (struct slice *slice = range.slices; slice < range.slices + range.count; slice++) {
-        uint64_t key = bases_from(bases, slice->start + range.depth);
-        uint32_t left = slice->length - range.depth;
-        slice->key = left > KEY_BASES ? key | GOES_ON : (key & ~(UINT64_MAX >> 2 * left)) | left << 1 | slice->late;
+        slice->key = slice_key(bases, slice, range.depth);
     }
 }
 
@@ -113,7 +108,6 @@ bool slice_sort(struct slice_sorter *sorter, struct slice *slices, size_t count,
         return true;
     }
     struct slice_range all = {slices, count, 0};
-    load_keys(sorter->bases, all);
     sorter->range_count = 0;
     bool ok = array_reserve(sorter->spare, sorter->spare_capacity, count, error) && sort_range(sorter, all, error);
     while (ok && sorter->range_count) {

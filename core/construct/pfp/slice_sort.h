@@ -9,9 +9,15 @@
 
 #include <stddef.h>
 
+enum {
+    /** A key is this many bases, padded with zeros, and then a byte that orders the slices which end among them. */
+    KEY_BASES = 28,
+    GOES_ON = 0xff,
+};
+
 /** Slices are ordered by their bases, a prefix first, and then by `late`. */
 struct slice {
-    /** The sorter's own. */
+    /** The caller sets it to slice_key at depth 0, and the sorter changes it. */
     uint64_t key;
     uint64_t start;
     uint32_t length;
@@ -34,6 +40,12 @@ struct slice_sorter {
 /** The 32 bases from a position on. */
 static inline uint64_t bases_from(const uint64_t *bases, uint64_t position) {
     return word_string_get(bases, 2 * position);
+}
+
+static inline uint64_t slice_key(const uint64_t *bases, const struct slice *slice, uint32_t depth) {
+    uint64_t key = bases_from(bases, slice->start + depth);
+    uint32_t left = slice->length - depth;
+    return left > KEY_BASES ? key | GOES_ON : (key & ~(UINT64_MAX >> 2 * left)) | left << 1 | slice->late;
 }
 
 /** The length of the slices' longest common prefix, which is known to be at least `length`. */
