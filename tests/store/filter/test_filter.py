@@ -100,7 +100,8 @@ def messy_record(generator, number, letters, kind):
 
     if kind == "fasta":
         return f">{header}\n{wrap(letters)}\n"
-    record = f"@{header}\n{wrap(letters)}\n+{generator.choice(['', header])}\n{wrap(('@+I>#' * len(letters))[: len(letters)])}\n"
+    qualities = ("@+I>#" * len(letters))[: len(letters)]
+    record = f"@{header}\n{wrap(letters)}\n+{generator.choice(['', header])}\n{wrap(qualities)}\n"
     return record.replace("\n", "\r\n") if kind == "crlf" else record
 
 
