@@ -37,8 +37,8 @@ enum {
     /* Letters are copies if COPY_LENGTH in a row equal those up to 16 places before them. */
     COPY_LENGTH = 6,
     /* An alignment reaches this far on each side, strays this far from its diagonal, and ends after this loss. */
-    REACH = 96,
-    BAND = 6,
+    REACH = 64,
+    BAND = 4,
     DROP_BITS = 28,
     /* Set in a code, which may be BREAK. */
     COPIED = 2 * BREAK,

@@ -24,7 +24,7 @@ enum {
     SECOND_STRIDE = 352,
     LATER_STRIDE = 1024,
     /* A probe has this many letters to spare, and is not worth while beyond MAX_PROBE. */
-    PROBE_SPARE = 4,
+    PROBE_SPARE = 8,
     MAX_PROBE = 64,
     /* The letters that are searched at once, and the most that one round takes of one read. */
     SEARCH_SIZE = 1 << 18,

@@ -7,6 +7,7 @@ gzip      two threads, gzip in and out, beside `igzip -dc | igzip` (Debian's isa
 """
 
 import gzip
+import os
 import random
 import re
 import runpy
@@ -31,8 +32,8 @@ COPIES = 8
 # The peers are left out above this size of text.
 PEERS_TEXT = 200_000_000
 
-# Filters reads into an output, and returns the seconds that this took after loading.
-Peer = Callable[[Path, Path], float]
+# Writes the reads that match to one file and the others to another, and returns the seconds after loading.
+Peer = Callable[[Path, Path, Path], float]
 
 
 @dataclass(frozen=True)
@@ -88,8 +89,8 @@ def seconds_in(pattern: str, command: Command) -> float:
 
 
 def bbduk(text: Path) -> Peer:
-    def run(reads: Path, output: Path) -> float:
-        files = [f"ref={text}", f"in={reads}", f"outm={output}", "out=/dev/null", "overwrite=t", "interleaved=f"]
+    def run(reads: Path, matched: Path, others: Path) -> float:
+        files = [f"ref={text}", f"in={reads}", f"outm={matched}", f"out={others}", "overwrite=t", "interleaved=f"]
         return seconds_in(r"Processing time:\s+([\d.]+)", ["bbduk.sh", "-Xmx2800m", "threads=1", "qin=33", *files])
 
     return run
@@ -110,8 +111,8 @@ def kraken(text: Path) -> Peer:
         measure(["kraken2-build", "--db", database, "--no-masking", "--add-to-library", database / "text.fa"])
         measure(["kraken2-build", "--db", database, "--build"])
 
-    def run(reads: Path, output: Path) -> float:
-        files: Command = ["--output", "-", "--classified-out", output, "--unclassified-out", "/dev/null", reads]
+    def run(reads: Path, matched: Path, others: Path) -> float:
+        files: Command = ["--output", "-", "--classified-out", matched, "--unclassified-out", others, reads]
         return seconds_in(r"processed in ([\d.]+)s", ["kraken2", "--db", database, "--threads", "1", *files])
 
     return run
@@ -131,7 +132,7 @@ def accuracy(job: Job) -> None:
     measure(job.msfs(reads, output.name))
     taken = {"msfs": count_sets(output)}
     for name, peer in job.peers.items():
-        peer(reads, output)
+        peer(reads, output, Path(os.devnull))
         taken[name] = count_sets(output)
     totals = count_sets(reads)
     rows = [
@@ -142,6 +143,7 @@ def accuracy(job: Job) -> None:
 
 
 def speed(job: Job) -> None:
+    """Every tool writes nearly every read: host reads as they match, and microbial ones as they do not."""
     rows = []
     for name in TIMED:
         bases = count_bases(job.sets[name])
@@ -149,14 +151,16 @@ def speed(job: Job) -> None:
         inputs = {"all": job.repeated(name, COPIES), "none": job.repeated(name, 0)}
         runs = race({key: job.msfs(path, f"{key}.out", *flags) for key, path in inputs.items()}, job.bench.repeats)
         ours = (runs["all"].seconds - runs["none"].seconds) / (COPIES * bases) * 1e9
-        theirs = [peer(job.sets[name], job.scratch / "out.fq") / bases * 1e9 for peer in job.peers.values()]
+        theirs = [
+            peer(job.sets[name], job.scratch / "a.fq", job.scratch / "b.fq") / bases * 1e9
+            for peer in job.peers.values()
+        ]
         extra = (runs["all"].peak_bytes - runs["none"].peak_bytes) / 1e6
         rows.append([name, ours, *(f"{time:.0f} ({time / ours:.1f}×)" for time in theirs), extra])
     print_table("Nanoseconds a base", ["reads", "msfs", *job.peers, "msfs: MB beside the index"], rows)
 
 
 def gzip_speed(job: Job) -> None:
-    """Every read is written: host reads as they match, and microbial ones as they do not."""
     if not shutil.which("igzip"):
         note("igzip is missing: apt-get install isal")
         return
