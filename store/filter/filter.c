@@ -10,6 +10,11 @@
 #include <stdlib.h>
 #include <string.h>
 
+enum {
+    /* Reading, which threads do in turn, cannot keep more busy, and each takes 3 MB. */
+    MAX_FILTER_THREADS = 32
+};
+
 struct filtering {
     const struct index *index;
     const struct filter_options *options;
@@ -146,13 +151,16 @@ static bool deliver(void *context, const struct job_output *job, struct error *e
     return true;
 }
 
+static unsigned threads_wanted(const struct filtering *filtering) {
+    return min_u64(query_thread_limit(filtering->query), MAX_FILTER_THREADS);
+}
+
 /* False if there is no more to do. Otherwise `read` says whether the batch could be read. */
 static bool take_batch(struct filter_thread *thread, uint64_t *ticket, bool *read, struct error *error) {
     struct filtering *filtering = thread->filtering;
     const atomic_bool *cancel = filtering->query->cancel;
     pthread_mutex_lock(&filtering->lock);
-    bool taken =
-        !filtering->reader.ended && !filtering->stopped && filtering->threads == query_thread_limit(filtering->query);
+    bool taken = !filtering->reader.ended && !filtering->stopped && filtering->threads == threads_wanted(filtering);
     if (taken) {
         *ticket = filtering->tickets++;
         *read = cancel && *cancel ? error_set(error, ECANCELED, "the query was cancelled")
@@ -210,17 +218,17 @@ static bool write_part(const struct filter_output *output, const struct buffer *
 static bool write_outputs(struct filtering *filtering, struct error *error) {
     const struct filter_output *outputs = filtering->options->outputs;
     struct reader *const *readers = filtering->reader.readers;
-    unsigned threads = max_u64(filtering->query->threads, 1);
+    size_t slots = min_u64(max_u64(filtering->query->threads, 1), MAX_FILTER_THREADS);
     for (int i = 0; filtering->options->bam && i < filtering->output_count; i++) {
         if (!write_part(&outputs[i], reader_bam_header(readers[i] ? readers[i] : readers[0]), error)) {
             return false;
         }
     }
-    if (!ordered_output_init(&filtering->ordered_output, threads, deliver, filtering, error)) {
+    if (!ordered_output_init(&filtering->ordered_output, slots, deliver, filtering, error)) {
         return false;
     }
     while (!filtering->reader.ended && !filtering->stopped) {
-        filtering->threads = query_thread_limit(filtering->query);
+        filtering->threads = threads_wanted(filtering);
         workers_run(filtering->threads, filtering->threads, work, filtering, error);
     }
     ordered_output_destroy(&filtering->ordered_output);
