@@ -112,10 +112,12 @@ def test_the_wheel_holds_the_package_alone_and_needs_no_libmsfs(home, clone, whe
 
 def test_the_manuals_examples_print_what_it_says(python, tmp_path):
     (tmp_path / "docs").symlink_to(ROOT / "docs")
-    examples = re.findall(r"^```pycon\n(.*?)^```", (ROOT / "docs/python.md").read_text(), re.M | re.S)
+    page = (ROOT / "docs/python.md").read_text()
+    examples = re.findall(r"^```pycon\n(.*?)^```", page, re.M | re.S)
     (tmp_path / "examples").write_text("\n".join(examples))
     script = "import doctest; print(*doctest.testfile('examples', False, optionflags=doctest.NORMALIZE_WHITESPACE))"
     assert re.fullmatch(r"0 [1-9]\d+\n", printed := output_of(python(script))), printed
+    assert output_of(python(re.search(r"^```python\n(.*?)^```", page, re.M | re.S)[1])) == "[7, 4]\n"
 
 
 def test_a_build_is_the_commands(msfs, package, path, tmp_path):
@@ -226,6 +228,15 @@ def test_occurrences_are_counted_and_listed(strains):
     assert strains.counts(patterns * 50, threads=3).tolist() == [(i, 2, 100, 3) for i in range(1, 100, 2)]
     with pytest.raises(OSError, match="msfs build --occurrences 19"):
         strains.hits(patterns, 19)
+
+
+def test_occurrences_can_be_read_before_the_file_goes(package, strains, tmp_path):
+    package.build(tmp_path / "copy.msx", strains.path)
+    late, early = (package.Index(tmp_path / "copy.msx", occurrences=now) for now in (False, True))
+    (tmp_path / "copy.msx").unlink()
+    assert early.counts(TEXT[50:150]).tolist() == [(0, 0, 100, 3)]
+    with pytest.raises(OSError, match="replaced or removed"):
+        late.counts(TEXT[50:150])
 
 
 def test_genomes_are_listed_and_covered(strains):

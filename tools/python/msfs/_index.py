@@ -75,14 +75,21 @@ class Index:
     """An index file, or a directory of shards. Threads may share it, and it can be sent to other processes.
 
     With `mmap`, the file is mapped and not copied: it opens at once and processes share it, but most checksums go
-    unchecked, and overwriting the file in place can crash the process. `threads` is for loading.
+    unchecked, and overwriting the file in place can crash the process. With `occurrences`, the part that `hits` and
+    the like need is read now, and not at their first call. `threads` is for loading.
     """
 
     def __init__(
-        self, path: Path, *, mmap: bool = False, engine: str | None = None, threads: int | None = None
+        self,
+        path: Path,
+        *,
+        mmap: bool = False,
+        occurrences: bool = False,
+        engine: str | None = None,
+        threads: int | None = None,
     ) -> None:
         given = encode_path(path)
-        self._options = words(mmap=bool(mmap), engine=engine, threads=threads)
+        self._options = words(mmap=bool(mmap), occurrences=bool(occurrences), engine=engine, threads=threads)
         self._path = os.path.realpath(given)
         self._key = uuid.uuid4().hex
         self._closed = False
