@@ -289,9 +289,8 @@ class Index:
         options = words(min_length=min_length, min_covered=min_covered, pairs="interleaved" if group == 2 else None)
         handle = self._get().handle
         parts = search(lambda part: _native.filter(part, options), handle, batch, VERDICT, threads, group=group)
-        if is_pattern(reads):
-            return bool(parts[0][1][0])
-        return np.concatenate([verdicts[::group] for _, verdicts in parts])
+        matched: NDArray[np.bool_] = np.concatenate([verdicts[::group] for _, verdicts in parts])
+        return bool(matched[0]) if is_pattern(reads) else matched
 
     def query(
         self,
