@@ -130,9 +130,12 @@ def build(msfs, index, files, shards, *options):
 
 @pytest.mark.parametrize("kind", ["random", "periodic", "palindromic"])
 @pytest.mark.parametrize("shards", [1, 3])
-@pytest.mark.parametrize("text", ["dna", "both strands", "protein", "bytes"])
-def test_each_view_is_the_oracles(msfs, text, shards, kind):
-    generator = random.Random(f"{text} {shards} {kind}")
+@pytest.mark.parametrize(
+    "text, layout",
+    [*itertools.product(["dna", "both strands"], ["compact", "flat"]), ("protein", "flat"), ("bytes", "flat")],
+)
+def test_each_view_is_the_oracles(msfs, text, layout, shards, kind):
+    generator = random.Random(f"{text} {layout} {shards} {kind}")
     alphabet, both_strands = ("dna", True) if text == "both strands" else (text, False)
     letters = MATCHING.get(alphabet, "abcN:#")
     unknown = {"dna": "N", "protein": "X", "bytes": "?"}[alphabet]
@@ -155,6 +158,7 @@ def test_each_view_is_the_oracles(msfs, text, shards, kind):
         files = [write_fasta(f"{genome}.fa", records) for genome, records in genomes.items()]
     least = generator.randrange(3, 12)
     flags = ["--alphabet", alphabet, "--occurrences", least, *["--both-strands"] * both_strands]
+    flags += ["--layout", layout]
     index = build(msfs, "text.msx", files, shards, *flags)
     patterns = {number: draw() + draw() + letters[1] for number in range(1, 9)}
     Path("query").write_text("".join(f"{pattern}\n" for pattern in patterns.values()))
