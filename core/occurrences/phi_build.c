@@ -172,8 +172,8 @@ bool phi_builder_finish(struct phi_builder *builder, struct sections *sections, 
 }
 
 /*
- * There are about as many runs as contexts. Where L is too short to tell
- * these contexts apart, nearly all runs are kept; otherwise a few in a hundred, and more in text that is not dna.
+ * There are about as many runs as contexts. Where L is too short to tell these apart, nearly all runs are kept;
+ * otherwise a few in a hundred, and more in text that is not dna.
  */
 uint64_t phi_builder_estimate(const struct text *text, const struct build_options *options) {
     uint64_t min_length = may_rise(options) ? MOST_DNA_LENGTH : first_min_length(options);
