@@ -1,13 +1,13 @@
 /*
  * An engine turns a batch of patterns into their MEMs, given constant sections and a scratch for each thread.
- * Everything else that msfs prints derives from MEMs. Callers build through core/build.h and search through
+ * Everything else that msfs prints derives from MEMs. Callers build through core/engines/build.h and search through
  * core/search.h.
  */
 #pragma once
 
+#include "core/base/mems.h"
 #include "core/base/progress.h"
-#include "core/mems.h"
-#include "core/sections.h"
+#include "core/base/sections.h"
 #include "core/text/text.h"
 
 /** Fastest first. A set of engines is a mask of 1 << id. */
@@ -130,22 +130,3 @@ struct engine {
     bool (*search)(const void *index, void *scratch, const struct search_task *task, struct mem_lists *out,
                    struct error *error);
 };
-
-const struct engine *engine_get(enum engine_id id);
-
-const char *engine_name(enum engine_id id);
-
-/** Whether it takes nanoseconds a letter, and not microseconds. */
-bool engine_is_fast(enum engine_id id);
-
-/** "flat" or "compact". */
-const char *layout_name(enum layout layout);
-
-/** The layout that has a section of this name, or LAYOUT_DEFAULT if the section does not tell. */
-enum layout layout_of_section(const char *name);
-
-/** False if no engine has this name. */
-bool engine_parse(const char *name, enum engine_id *id);
-
-/** Whether the engine needs the section of this name. */
-bool engine_uses_section(enum engine_id id, const char *name);

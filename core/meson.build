@@ -1,11 +1,10 @@
-core_sources = files(
-  'alphabet.c', 'build.c', 'engine.c', 'letters.c', 'mems.c', 'pieces.c', 'search.c', 'sections.c', 'text_only.c',
-)
+core_sources = files('pieces.c', 'search.c')
 core_deps = [threads, libm]
 
 subdir('attractor')
 subdir('base')
 subdir('construct')
+subdir('engines')
 subdir('occurrences')
 subdir('sbwt')
 subdir('succinct')

@@ -5,8 +5,8 @@
 #include "core/pieces.h"
 
 #include "core/base/buffer.h"
+#include "core/base/letters.h"
 #include "core/base/minmax.h"
-#include "core/letters.h"
 
 enum {
     /* A batch of up to so many letters is spread over this many lanes, in pieces this much longer than min_length. */

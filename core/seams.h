@@ -9,8 +9,8 @@
  */
 #pragma once
 
+#include "core/base/mems.h"
 #include "core/base/minmax.h"
-#include "core/mems.h"
 
 /** How far the seam at the end of a piece of `length` letters, which has these MEMs, reaches back into it. */
 static inline uint32_t seam_before(const struct mem *mems, size_t count, uint32_t length, uint32_t min_length) {

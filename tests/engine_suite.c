@@ -1,5 +1,6 @@
 #include "tests/engine_suite.h"
 
+#include "core/engines/engines.h"
 #include "core/occurrences/phi.h"
 #include "tests/random.h"
 #include "tests/texts.h"

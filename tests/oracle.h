@@ -1,7 +1,7 @@
 /* The naive answers that every engine is held to, worked out from the letters by the definitions. */
 #pragma once
 
-#include "core/mems.h"
+#include "core/base/mems.h"
 #include "core/text/text.h"
 
 struct string {

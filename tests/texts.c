@@ -1,5 +1,6 @@
 #include "tests/texts.h"
 
+#include "core/base/letters.h"
 #include "core/base/minmax.h"
 #include "tests/random.h"
 #include "tests/unit.h"

@@ -1,7 +1,7 @@
 /* Seeded texts of the kinds that break string algorithms, and patterns to go with them. */
 #pragma once
 
-#include "core/build.h"
+#include "core/engines/build.h"
 #include "tests/oracle.h"
 
 enum text_kind {

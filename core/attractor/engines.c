@@ -4,6 +4,7 @@
 #include "core/base/minmax.h"
 #include "core/base/workers.h"
 #include "core/construct/measures.h"
+#include "core/text/strands.h"
 
 #include <stdlib.h>
 

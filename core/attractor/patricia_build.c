@@ -1,7 +1,7 @@
 /* A node is a range of strings. Its depth is the least LCP value within it, and its children start where that recurs.
  */
-#include "core/alphabet.h"
 #include "core/attractor/patricia.h"
+#include "core/base/alphabet.h"
 #include "core/succinct/range_min.h"
 #include "core/succinct/section_name.h"
 

@@ -1,37 +1,38 @@
 #include "core/attractor/phrase_index.h"
 #include "core/base/minmax.h"
-#include "core/construct/lcp_scan.h"
+#include "core/construct/sort/lcp_scan.h"
 
 #include <stdlib.h>
 
-struct phrase {
+struct attractor_phrase {
     uint64_t boundary;
     /** Back to the boundary before, or to a BREAK if that is nearer. */
     uint64_t length;
     uint64_t row;
 };
 
-struct parse {
+struct attractor_parse {
     const uint16_t *symbols;
     uint64_t count;
     /** In the order of the tree under construction. */
-    struct phrase *phrases;
+    struct attractor_phrase *phrases;
     /** What each string of that tree shares with the one before. */
     uint64_t *common;
 };
 
 static unsigned suffix_code(const void *context, uint64_t string, uint64_t depth) {
-    const struct parse *parse = context;
+    const struct attractor_parse *parse = context;
     return parse->symbols[parse->phrases[string].boundary + depth];
 }
 
 static unsigned reversed_code(const void *context, uint64_t string, uint64_t depth) {
-    const struct parse *parse = context;
-    const struct phrase *phrase = &parse->phrases[string];
+    const struct attractor_parse *parse = context;
+    const struct attractor_phrase *phrase = &parse->phrases[string];
     return depth < phrase->length ? parse->symbols[phrase->boundary - 1 - depth] : BREAK;
 }
 
-static uint64_t common_suffix(const uint16_t *symbols, const struct phrase *a, const struct phrase *b) {
+static uint64_t common_suffix(const uint16_t *symbols, const struct attractor_phrase *a,
+                              const struct attractor_phrase *b) {
     uint64_t limit = min_u64(a->length, b->length);
     uint64_t length = 0;
     while (length < limit && symbols[a->boundary - 1 - length] == symbols[b->boundary - 1 - length]) {
@@ -42,9 +43,9 @@ static uint64_t common_suffix(const uint16_t *symbols, const struct phrase *a, c
 
 /** Equal phrases are ordered by row. */
 static int compare_reversed(const void *one, const void *other, void *context) {
-    const uint16_t *symbols = ((const struct parse *)context)->symbols;
-    const struct phrase *a = one;
-    const struct phrase *b = other;
+    const uint16_t *symbols = ((const struct attractor_parse *)context)->symbols;
+    const struct attractor_phrase *a = one;
+    const struct attractor_phrase *b = other;
     uint64_t common = common_suffix(symbols, a, b);
     if (common < a->length && common < b->length) {
         return symbols[a->boundary - 1 - common] - symbols[b->boundary - 1 - common];
@@ -65,8 +66,8 @@ static uint64_t phrase_length(const uint16_t *symbols, const struct attractor *a
 }
 
 /** Pick the boundaries out of the suffix array, and fill in the section that gives their order. */
-static bool sort_suffixes(struct parse *parse, const struct suffix_array *array, const struct attractor *attractor,
-                          struct sections *sections, struct error *error) {
+static bool sort_suffixes(struct attractor_parse *parse, const struct suffix_array *array,
+                          const struct attractor *attractor, struct sections *sections, struct error *error) {
     struct sections temporary = {0};
     struct bit_vector marks;
     struct packed numbers;
@@ -85,7 +86,8 @@ static bool sort_suffixes(struct parse *parse, const struct suffix_array *array,
         if (bit_vector_get(&marks, start)) {
             uint64_t number = bit_vector_rank(&marks, start);
             packed_set(&numbers, row, number);
-            parse->phrases[row] = (struct phrase){start, phrase_length(parse->symbols, attractor, number), row};
+            parse->phrases[row] =
+                (struct attractor_phrase){start, phrase_length(parse->symbols, attractor, number), row};
             parse->common[row++] = common;
             common = UINT64_MAX;
         }
@@ -94,7 +96,7 @@ static bool sort_suffixes(struct parse *parse, const struct suffix_array *array,
     return true;
 }
 
-static void sort_reversed(struct parse *parse) {
+static void sort_reversed(struct attractor_parse *parse) {
     qsort_r(parse->phrases, parse->count, sizeof *parse->phrases, compare_reversed, parse);
     for (uint64_t x = 1; x < parse->count; x++) {
         parse->common[x] = common_suffix(parse->symbols, &parse->phrases[x - 1], &parse->phrases[x]);
@@ -112,7 +114,7 @@ static bool store_boundaries(const struct attractor *attractor, struct sections 
     return ok;
 }
 
-static bool build_trees_and_grid(struct parse *parse, enum alphabet alphabet, struct sections *sections,
+static bool build_trees_and_grid(struct attractor_parse *parse, enum alphabet alphabet, struct sections *sections,
                                  struct error *error) {
     struct sorted_strings strings = {parse->count, parse->common, suffix_code, parse, alphabet_bits(alphabet)};
     if (!patricia_build(&strings, sections, "attractor.suf", error)) {
@@ -132,7 +134,7 @@ static bool build_trees_and_grid(struct parse *parse, enum alphabet alphabet, st
 
 bool phrase_index_build(const uint16_t *symbols, const struct suffix_array *array, enum alphabet alphabet,
                         const struct attractor *attractor, struct sections *sections, struct error *error) {
-    struct parse parse = {
+    struct attractor_parse parse = {
         .symbols = symbols,
         .count = attractor->count,
         .phrases = calloc(attractor->count + 1, sizeof *parse.phrases),

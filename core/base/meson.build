@@ -1,1 +1,3 @@
-core_sources += files('buffer.c', 'cancel.c', 'cpu.c', 'error.c', 'workers.c')
+core_sources += files(
+  'alphabet.c', 'buffer.c', 'cancel.c', 'cpu.c', 'error.c', 'letters.c', 'mems.c', 'sections.c', 'workers.c',
+)

@@ -5,11 +5,11 @@
  */
 #include "core/construct/lz77.h"
 
-#include "core/alphabet.h"
+#include "core/base/alphabet.h"
 #include "core/base/buffer.h"
 #include "core/base/minmax.h"
 #include "core/base/workers.h"
-#include "core/construct/lcp_scan.h"
+#include "core/construct/sort/lcp_scan.h"
 
 #include <stdlib.h>
 

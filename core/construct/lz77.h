@@ -5,7 +5,7 @@
  */
 #pragma once
 
-#include "core/construct/suffix_array.h"
+#include "core/construct/sort/suffix_array.h"
 
 /** Rising positions of a text, none at a BREAK, such that each substring has an occurrence that holds one of them. */
 struct attractor {

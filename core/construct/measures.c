@@ -1,6 +1,6 @@
 #include "core/construct/measures.h"
 
-#include "core/alphabet.h"
+#include "core/base/alphabet.h"
 #include "core/base/minmax.h"
 
 #include <stdlib.h>

@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "core/construct/suffix_array.h"
+#include "core/construct/sort/suffix_array.h"
 
 /** Delta of the symbols that `array` sorts; 0 if all are BREAKs. O(n) time, and about n bytes. */
 bool measure_delta(double *delta, const uint16_t *symbols, const struct suffix_array *array, struct error *error);

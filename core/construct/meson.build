@@ -1,3 +1,5 @@
-core_sources += files('lz77.c', 'measures.c', 'run_stream.c', 'suffix_array.c', 'suffix_order.c')
+core_sources += files('lz77.c', 'measures.c', 'suffix_order.c')
 subdir('pfp')
+subdir('runs')
+subdir('sort')
 core_deps += [dependency('libdivsufsort'), dependency('libdivsufsort64')]

@@ -2,8 +2,9 @@
 
 #include "core/base/workers.h"
 #include "core/construct/pfp/prefix_free.h"
-#include "core/construct/run_stream.h"
-#include "core/construct/suffix_array.h"
+#include "core/construct/runs/run_stream.h"
+#include "core/construct/sort/suffix_array.h"
+#include "core/text/strands.h"
 
 #include <stdlib.h>
 

@@ -3,7 +3,7 @@
 
 #include "core/base/buffer.h"
 
-/** Prefixes are known by their lengths, as in core/construct/suffix_order.h. */
+/** Prefixes are known by their lengths, as in core/construct/runs/suffix_run.h. */
 struct phi_link {
     uint64_t from;
     uint64_t to;

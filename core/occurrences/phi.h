@@ -3,14 +3,14 @@
  * Navarro and Prezza, "Fully Functional Suffix Trees and Optimal Text Searching in BWT-Runs Bounded Space").
  * docs/format-occurrences.md specifies the sections.
  *
- * The prefixes that end with a string are neighbours in the order of core/construct/suffix_order.h. Two neighbours that
- * the same code follows are neighbours one symbol later too, with one more in common. So a link is needed only where
- * they part, and it serves the prefixes before it as well. Only the links with L or more in common are kept. If a
+ * The prefixes that end with a string are neighbours in the order of core/construct/runs/suffix_run.h. Two neighbours
+ * that the same code follows are neighbours one symbol later too, with one more in common. So a link is needed only
+ * where they part, and it serves the prefixes before it as well. Only the links with L or more in common are kept. If a
  * dropped link lies between a prefix and the next kept one, the kept one gives it less than L in common, as it should.
  */
 #pragma once
 
-#include "core/mems.h"
+#include "core/base/mems.h"
 #include "core/occurrences/links.h"
 #include "core/text/rlz.h"
 

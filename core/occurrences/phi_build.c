@@ -1,6 +1,7 @@
 #include "core/occurrences/phi_build.h"
 
 #include "core/base/minmax.h"
+#include "core/construct/suffix_order.h"
 #include "core/occurrences/phi.h"
 #include "core/occurrences/segment_ends.h"
 #include "core/succinct/framed.h"

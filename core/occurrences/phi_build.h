@@ -1,7 +1,7 @@
 /* Builds the sections of core/occurrences/phi.h from the stream of runs, in the same pass as the engine's own. */
 #pragma once
 
-#include "core/construct/suffix_order.h"
+#include "core/construct/runs/suffix_run.h"
 
 struct phi_builder;
 

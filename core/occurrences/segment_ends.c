@@ -9,6 +9,7 @@
 #include "core/construct/pfp/integer_sort.h"
 #include "core/text/common.h"
 #include "core/text/rlz.h"
+#include "core/text/strands.h"
 
 #include <errno.h>
 #include <stdlib.h>

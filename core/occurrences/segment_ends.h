@@ -9,5 +9,5 @@ enum {
     SEGMENT_END_BYTES = 44
 };
 
-/** The ends of the segments of all strands, in the order of core/construct/suffix_order.h. The caller frees them. */
+/** The ends of the segments of all strands, in the order of core/construct/runs/suffix_run.h. The caller frees them. */
 uint64_t *segment_ends_sort(const struct text *text, size_t *count, struct error *error);

@@ -1,7 +1,7 @@
 /* Builds the sections of core/sbwt/sbwt.h from runs that are cut at nodes, writing each line as it is done. */
 #pragma once
 
-#include "core/construct/suffix_order.h"
+#include "core/construct/runs/suffix_run.h"
 #include "core/sbwt/sbwt.h"
 
 /** All that it allocates belongs to the sections. */

@@ -1,6 +1,6 @@
 #include "core/sbwt/sbwt.h"
 
-#include "core/construct/suffix_order.h"
+#include "core/construct/runs/suffix_run.h"
 
 enum {
     /* After so many lines without the edge, searching from scratch is the surer way. */

@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "core/mems.h"
+#include "core/base/mems.h"
 #include "core/sbwt/sbwt.h"
 
 enum {

@@ -1,5 +1,6 @@
-#include "core/construct/suffix_order.h"
+#include "core/construct/runs/suffix_run.h"
 #include "core/sbwt/sbwt.h"
+#include "core/text/strands.h"
 
 static bool verify_counts(const struct sbwt *sbwt, struct error *error) {
     struct sbwt_block so_far = sbwt->blocks[0];

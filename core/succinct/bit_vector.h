@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "core/sections.h"
+#include "core/base/sections.h"
 
 enum {
     BIT_BLOCK_BITS = 256

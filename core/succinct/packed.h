@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "core/sections.h"
+#include "core/base/sections.h"
 
 #include <string.h>
 

@@ -1,7 +1,7 @@
 /* Names for the sections of a structure that has several. */
 #pragma once
 
-#include "core/sections.h"
+#include "core/base/sections.h"
 
 #include <stdio.h>
 

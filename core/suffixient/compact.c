@@ -1,6 +1,7 @@
 #include "core/suffixient/compact.h"
 
-#include "core/construct/suffix_order.h"
+#include "core/construct/runs/suffix_run.h"
+#include "core/text/strands.h"
 
 uint64_t compact_hash_at(const struct text *text, unsigned node_length, unsigned table_bits, uint64_t sample) {
     uint16_t symbols[LONGEST_NODE + 1];

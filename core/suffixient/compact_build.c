@@ -1,5 +1,6 @@
 #include "core/base/buffer.h"
 #include "core/base/workers.h"
+#include "core/construct/suffix_order.h"
 #include "core/occurrences/phi_build.h"
 #include "core/suffixient/compact.h"
 #include "core/suffixient/earliest.h"

@@ -1,6 +1,7 @@
 #include "core/suffixient/flat.h"
 
 #include "core/base/minmax.h"
+#include "core/text/strands.h"
 
 struct sample_key sample_key_read(const struct text *text, unsigned table_bits, uint64_t sample) {
     unsigned bits = text->rlz->reference.width;

@@ -1,6 +1,7 @@
 #include "core/base/buffer.h"
 #include "core/base/minmax.h"
 #include "core/base/workers.h"
+#include "core/construct/suffix_order.h"
 #include "core/occurrences/phi_build.h"
 #include "core/suffixient/earliest.h"
 #include "core/suffixient/flat.h"

@@ -2,8 +2,8 @@
 #include "core/suffixient/search.h"
 
 #include "core/base/buffer.h"
+#include "core/base/letters.h"
 #include "core/base/minmax.h"
-#include "core/letters.h"
 #include "core/succinct/bits_equal.h"
 
 #include <stdlib.h>

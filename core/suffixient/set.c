@@ -7,6 +7,7 @@
 
 #include "core/base/buffer.h"
 #include "core/base/minmax.h"
+#include "core/construct/suffix_order.h"
 #include "core/occurrences/phi_build.h"
 
 #include <stdlib.h>

@@ -12,7 +12,7 @@
  */
 #pragma once
 
-#include "core/construct/suffix_array.h"
+#include "core/construct/sort/suffix_array.h"
 #include "core/succinct/bit_vector.h"
 #include "core/text/text.h"
 

@@ -5,7 +5,7 @@
  */
 #include "core/base/minmax.h"
 #include "core/base/workers.h"
-#include "core/construct/lcp_scan.h"
+#include "core/construct/sort/lcp_scan.h"
 #include "core/text/block_tree.h"
 
 #include <stdlib.h>

@@ -1,6 +1,6 @@
 /*
  * Comparing the RLZ text with a pattern, many symbols a step. The pattern is packed as the reference is
- * (core/letters.h), with BITS_EQUAL_MARGIN readable bytes on either side.
+ * (core/base/letters.h), with BITS_EQUAL_MARGIN readable bytes on either side.
  */
 #pragma once
 

@@ -1,4 +1,5 @@
-/* Parses a text into RLZ phrases as it streams past. The functions do what their namesakes in core/build.h do. */
+/* Parses a text into RLZ phrases as it streams past. The functions do what their namesakes in core/engines/build.h do.
+ */
 #pragma once
 
 #include "core/text/rlz.h"

@@ -8,7 +8,7 @@
  */
 #pragma once
 
-#include "core/alphabet.h"
+#include "core/base/alphabet.h"
 
 /** The most forward symbols in one text. */
 #define TEXT_MAX_LENGTH (UINT64_C(1) << 40)
@@ -42,6 +42,3 @@ struct text {
 static inline uint64_t text_total(const struct text_shape *shape) {
     return shape->length << shape->both_strands;
 }
-
-/** Copy the codes and breaks at [from, from + count) of all strands to out. O(count + lg n). Thread-safe. */
-void text_read(const struct text *text, uint64_t from, size_t count, uint16_t *out);

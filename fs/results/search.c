@@ -1,5 +1,6 @@
 #include "fs/results/search.h"
 
+#include "core/engines/engines.h"
 #include "store/views/stream.h"
 
 #include <errno.h>

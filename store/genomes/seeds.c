@@ -1,6 +1,7 @@
 #include "store/genomes/seeds.h"
 
 #include "core/base/minmax.h"
+#include "core/text/strands.h"
 #include "store/index/occurrences.h"
 
 #include <errno.h>

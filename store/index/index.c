@@ -1,6 +1,7 @@
 #include "store/index/index.h"
 
 #include "core/base/workers.h"
+#include "core/engines/engines.h"
 #include "store/index/loaded.h"
 #include "store/index/occurrences.h"
 #include "store/index/records/names.h"

@@ -1,6 +1,7 @@
 #include "store/index/info.h"
 
 #include "core/base/minmax.h"
+#include "core/engines/engines.h"
 
 #include <errno.h>
 #include <stdio.h>

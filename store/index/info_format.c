@@ -1,4 +1,5 @@
 /* An index's description as text, as JSON and as single values, all from one table of keys. */
+#include "core/engines/engines.h"
 #include "store/index/info.h"
 #include "store/input/stream/encoding.h"
 #include "store/system/numbers.h"

@@ -1,4 +1,5 @@
 #include "core/base/minmax.h"
+#include "core/engines/engines.h"
 #include "store/index/index.h"
 #include "store/index/loaded.h"
 #include "store/index/occurrences.h"

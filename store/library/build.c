@@ -1,5 +1,6 @@
 #include "store/index/build/build.h"
 #include "core/base/cancel.h"
+#include "core/engines/engines.h"
 #include "store/library/private.h"
 #include "store/system/numbers.h"
 #include "store/system/resources.h"

@@ -1,6 +1,7 @@
 /* Errors, controls and options. Options are words, not a struct, so that new ones break no program. */
 #include "store/library/private.h"
 
+#include "core/engines/engines.h"
 #include "store/system/numbers.h"
 #include "store/system/resources.h"
 

@@ -1,4 +1,5 @@
 /* Any view of files or of bytes in memory, by the same pipeline as `msfs query`. */
+#include "core/engines/engines.h"
 #include "store/library/private.h"
 #include "store/system/resources.h"
 #include "store/views/stream.h"

@@ -5,7 +5,7 @@
 #pragma once
 
 #include "core/base/buffer.h"
-#include "core/mems.h"
+#include "core/base/mems.h"
 
 enum {
     /** No block covers more letters than this, and so none has more MEMs. */

@@ -1,6 +1,7 @@
 #include "store/query/jobs.h"
 
 #include "core/base/minmax.h"
+#include "core/engines/engines.h"
 
 #include <errno.h>
 

@@ -5,6 +5,7 @@
  */
 #include "store/query/pipeline.h"
 
+#include "core/base/letters.h"
 #include "core/base/minmax.h"
 #include "store/query/ordered_output.h"
 #include "store/query/worker.h"

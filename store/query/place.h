@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/mems.h"
+#include "core/base/mems.h"
 #include "store/index/records/catalog.h"
 
 /** Where a MEM lies in the text. */

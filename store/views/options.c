@@ -1,5 +1,6 @@
 #include "store/views/options.h"
 
+#include "core/engines/engines.h"
 #include "store/filter/judge.h"
 #include "store/genomes/genomes.h"
 #include "store/system/numbers.h"

@@ -1,7 +1,7 @@
 /* What the plots draw with. They use only presentation attributes, as editors and converters treat CSS unevenly. */
 #pragma once
 
-#include "core/alphabet.h"
+#include "core/base/alphabet.h"
 #include "core/base/buffer.h"
 
 #define SVG_GREY "#555"

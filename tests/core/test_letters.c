@@ -1,4 +1,4 @@
-#include "core/letters.h"
+#include "core/base/letters.h"
 #include "core/succinct/packed.h"
 #include "tests/random.h"
 #include "tests/texts.h"

@@ -1,5 +1,6 @@
 #include "core/base/minmax.h"
 #include "core/text/rlz_parser.h"
+#include "core/text/strands.h"
 #include "tests/random.h"
 #include "tests/texts.h"
 #include "tests/unit.h"

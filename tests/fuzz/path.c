@@ -1,4 +1,5 @@
 /* The mount's options as path components, against a model that knows them by their printed form. */
+#include "core/engines/engines.h"
 #include "store/views/options.h"
 #include "tests/fuzz/fuzz.h"
 

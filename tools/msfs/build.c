@@ -1,4 +1,5 @@
 #include "store/index/build/build.h"
+#include "core/engines/engines.h"
 #include "tools/msfs/command.h"
 #include "tools/msfs/progress_line.h"
 

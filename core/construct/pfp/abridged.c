@@ -10,6 +10,7 @@
 #include "core/base/buffer.h"
 #include "core/base/minmax.h"
 #include "core/construct/pfp/size_estimate.h"
+#include "core/text/strands.h"
 
 #include <stdlib.h>
 

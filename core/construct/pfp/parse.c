@@ -5,7 +5,7 @@
 #include "core/base/cpu.h"
 #include "core/base/minmax.h"
 #include "core/base/workers.h"
-#include "core/construct/suffix_array.h"
+#include "core/construct/sort/suffix_array.h"
 
 #include <errno.h>
 #include <stdlib.h>

@@ -1,7 +1,7 @@
 #include "core/construct/pfp/parse_order.h"
 
-#include "core/construct/arrays.h"
 #include "core/construct/pfp/integer_sort.h"
+#include "core/construct/sort/arrays.h"
 
 #include <stdlib.h>
 

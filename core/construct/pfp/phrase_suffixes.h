@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/construct/pfp/parse_order.h"
-#include "core/construct/run_stream.h"
+#include "core/construct/runs/run_stream.h"
 
 struct tail_job {
     const struct text_shape *shape;

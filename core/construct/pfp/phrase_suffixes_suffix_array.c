@@ -1,8 +1,8 @@
 /* The phrases need no separators: two different tails differ before either ends. */
-#include "core/construct/arrays.h"
 #include "core/construct/pfp/phrase_suffixes.h"
 #include "core/construct/pfp/sweep.h"
-#include "core/construct/suffix_array.h"
+#include "core/construct/sort/arrays.h"
+#include "core/construct/sort/suffix_array.h"
 
 #include <stdlib.h>
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/construct/pfp/parse.h"
-#include "core/construct/suffix_order.h"
+#include "core/construct/runs/suffix_run.h"
 
 /** The plan for one of the size estimator's levels. */
 struct parse_plan prefix_free_plan(const struct text *text, unsigned level, uint64_t spare_memory);

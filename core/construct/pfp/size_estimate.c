@@ -7,7 +7,7 @@
 
 #include "core/base/cpu.h"
 #include "core/base/minmax.h"
-#include "core/construct/pfp/abridged.h"
+#include "core/construct/pfp/periods.h"
 #include "core/construct/pfp/window.h"
 
 #include <stdlib.h>

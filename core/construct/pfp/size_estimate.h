@@ -1,7 +1,7 @@
 /* Foretells the size of a text's prefix-free parse while the text streams by, in a fixed 320 KiB. */
 #pragma once
 
-#include "core/alphabet.h"
+#include "core/base/alphabet.h"
 #include "core/base/error.h"
 
 /** Level i is the parse whose triggers are about SIZE_ESTIMATOR_LEAST_SPACING << i symbols apart. */

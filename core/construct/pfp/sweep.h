@@ -10,7 +10,7 @@
 
 #include "core/base/buffer.h"
 #include "core/construct/pfp/parse_order.h"
-#include "core/construct/run_stream.h"
+#include "core/construct/runs/run_stream.h"
 
 enum {
     /** How many drafts have their cache misses in flight together. */

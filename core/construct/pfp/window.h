@@ -5,7 +5,7 @@
  */
 #pragma once
 
-#include "core/alphabet.h"
+#include "core/base/alphabet.h"
 
 struct window_shape {
     /** Symbols in a window: at least 3, and at most 62 bits of them. */
@@ -21,7 +21,7 @@ struct rolling_window {
     uint64_t seen;
 };
 
-/** That of DNA is as wide as the longest node (suffix_order.h), so that no group of suffixes spans two nodes. */
+/** That of DNA is as wide as the longest node (suffix_run.h), so that no group of suffixes spans two nodes. */
 static inline struct window_shape window_shape_for(enum alphabet alphabet) {
     return alphabet == ALPHABET_DNA ? (struct window_shape){27, 2} : (struct window_shape){7, 8};
 }

@@ -1,6 +1,7 @@
 #include "store/index/build/writer.h"
 
 #include "core/base/cancel.h"
+#include "core/base/letters.h"
 #include "core/base/minmax.h"
 #include "store/system/numbers.h"
 

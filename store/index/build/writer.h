@@ -1,7 +1,7 @@
 /* Turns a stream of records into shards, closing one whenever the next record would not fit in memory. */
 #pragma once
 
-#include "core/build.h"
+#include "core/engines/build.h"
 #include "store/index/build/messages.h"
 #include "store/index/build/output.h"
 #include "store/index/format/record_table.h"

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/base/buffer.h"
-#include "core/sections.h"
+#include "core/base/sections.h"
 
 #include <sys/stat.h>
 

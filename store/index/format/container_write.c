@@ -1,4 +1,4 @@
-#include "core/engine.h"
+#include "core/engines/engines.h"
 #include "store/index/format/container.h"
 #include "store/system/files.h"
 

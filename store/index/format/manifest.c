@@ -1,5 +1,6 @@
 #include "store/index/format/manifest.h"
 
+#include "core/engines/engines.h"
 #include "store/index/format/fields.h"
 
 #include <errno.h>

@@ -1,6 +1,6 @@
 #include "store/index/format/stored_text.h"
 
-#include "core/text_only.h"
+#include "core/engines/text_only.h"
 
 #include <errno.h>
 #include <stdlib.h>

@@ -1,7 +1,7 @@
 /* Telling a text's alphabet by its first bytes. */
 #pragma once
 
-#include "core/alphabet.h"
+#include "core/base/alphabet.h"
 #include "store/input/detect/lines.h"
 
 struct alphabet_guess {

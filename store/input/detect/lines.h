@@ -1,7 +1,7 @@
 /* A walk over some lines of a file, and the kinds of their bytes. */
 #pragma once
 
-#include "core/alphabet.h"
+#include "core/base/alphabet.h"
 #include "store/input/stream/encoding.h"
 
 #include <string.h>

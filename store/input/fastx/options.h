@@ -1,7 +1,7 @@
 /* What a reader of FASTA and FASTQ is told about its input. */
 #pragma once
 
-#include "core/alphabet.h"
+#include "core/base/alphabet.h"
 
 struct fastx_options {
     enum alphabet alphabet;

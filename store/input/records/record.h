@@ -1,7 +1,7 @@
 /* What a reader gives, and what it is asked for. */
 #pragma once
 
-#include "core/alphabet.h"
+#include "core/base/alphabet.h"
 
 #include <stdatomic.h>
 #include <stdbool.h>

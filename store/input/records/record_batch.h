@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/base/buffer.h"
-#include "core/mems.h"
+#include "core/base/mems.h"
 
 #include <stdatomic.h>
 

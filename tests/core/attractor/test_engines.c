@@ -1,3 +1,4 @@
+#include "core/engines/engines.h"
 #include "tests/engine_suite.h"
 #include "tests/random.h"
 #include "tests/texts.h"

@@ -1,6 +1,6 @@
-#include "core/alphabet.h"
+#include "core/base/alphabet.h"
 #include "core/construct/pfp/integer_sort.h"
-#include "core/construct/suffix_array.h"
+#include "core/construct/sort/suffix_array.h"
 #include "tests/random.h"
 #include "tests/unit.h"
 

@@ -1,5 +1,6 @@
 #include "core/base/buffer.h"
 #include "core/construct/pfp/prefix_free.h"
+#include "core/construct/suffix_order.h"
 #include "core/text/rlz_parser.h"
 #include "tests/random.h"
 #include "tests/texts.h"

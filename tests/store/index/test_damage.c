@@ -1,5 +1,6 @@
 /* One small index with every engine, damaged in each of its sections: as a disk would, and with its checksums mended.
  */
+#include "core/engines/engines.h"
 #include "core/occurrences/phi.h"
 #include "store/genomes/finder.h"
 #include "store/index/fasta.h"

@@ -1,7 +1,7 @@
 /* Lets threads work out blocks of the suffix order apart, and hands their runs to the sink in order. */
 #pragma once
 
-#include "core/construct/suffix_order.h"
+#include "core/construct/runs/suffix_run.h"
 
 enum {
     /** A block with more runs than this has to wait for its turn before it can go on. */

@@ -1,4 +1,4 @@
-#include "core/engine.h"
+#include "core/engines/engines.h"
 
 #include "core/attractor/engines.h"
 #include "core/suffixient/compact.h"

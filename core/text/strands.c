@@ -1,4 +1,4 @@
-#include "core/text/text.h"
+#include "core/text/strands.h"
 
 #include "core/base/minmax.h"
 #include "core/text/rlz.h"

@@ -1,4 +1,4 @@
-#include "core/letters.h"
+#include "core/base/letters.h"
 
 #include <string.h>
 
@@ -110,4 +110,22 @@ void letters_mirror(enum cpu_level level, const uint8_t *packed, size_t size, ui
         word = (word >> 2 & 0x3333333333333333) | (word & 0x3333333333333333) << 2;
         memcpy(out + at, &word, sizeof word);
     }
+}
+
+size_t alphabet_span(enum alphabet alphabet, const uint8_t *letters, size_t count) {
+    return letters_span(cpu_level(), alphabet, letters, count);
+}
+
+size_t alphabet_gap(enum alphabet alphabet, const uint8_t *letters, size_t count) {
+    enum {
+        STRIDE = 32
+    };
+    size_t at = 0;
+    while (at < count && alphabet_code(alphabet, letters[at]) == BREAK) {
+        while (count - at > STRIDE && memcmp(letters + at, letters + at + 1, STRIDE) == 0) {
+            at += STRIDE;
+        }
+        at++;
+    }
+    return at;
 }

@@ -1,6 +1,4 @@
-#include "core/alphabet.h"
-
-#include "core/letters.h"
+#include "core/base/alphabet.h"
 
 #include <string.h>
 
@@ -54,22 +52,4 @@ uint8_t alphabet_letter(enum alphabet alphabet, unsigned code) {
     }
     unsigned size = alphabets[alphabet].size;
     return alphabets[alphabet].letters[code < size ? code : size];
-}
-
-size_t alphabet_span(enum alphabet alphabet, const uint8_t *letters, size_t count) {
-    return letters_span(cpu_level(), alphabet, letters, count);
-}
-
-size_t alphabet_gap(enum alphabet alphabet, const uint8_t *letters, size_t count) {
-    enum {
-        STRIDE = 32
-    };
-    size_t at = 0;
-    while (at < count && alphabet_code(alphabet, letters[at]) == BREAK) {
-        while (count - at > STRIDE && memcmp(letters + at, letters + at + 1, STRIDE) == 0) {
-            at += STRIDE;
-        }
-        at++;
-    }
-    return at;
 }

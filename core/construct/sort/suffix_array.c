@@ -1,7 +1,7 @@
-#include "core/construct/suffix_array.h"
+#include "core/construct/sort/suffix_array.h"
 
-#include "core/alphabet.h"
-#include "core/construct/arrays.h"
+#include "core/base/alphabet.h"
+#include "core/construct/sort/arrays.h"
 
 #include <divsufsort.h>
 #include <divsufsort64.h>

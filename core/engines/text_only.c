@@ -1,4 +1,4 @@
-#include "core/text_only.h"
+#include "core/engines/text_only.h"
 
 #include "core/text/block_tree.h"
 #include "core/text/rlz.h"

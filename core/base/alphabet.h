@@ -45,9 +45,3 @@ static inline unsigned alphabet_code(enum alphabet alphabet, uint8_t letter) {
 
 /** The letter for a code, in upper case for dna and protein. Any other value gives the letter for "unknown". */
 uint8_t alphabet_letter(enum alphabet alphabet, unsigned code);
-
-/** How many of the letters, from the first on, can match. Vectorised. */
-size_t alphabet_span(enum alphabet alphabet, const uint8_t *letters, size_t count);
-
-/** How many of the letters, from the first on, cannot match. A run of one letter, such as N, is passed by the word. */
-size_t alphabet_gap(enum alphabet alphabet, const uint8_t *letters, size_t count);

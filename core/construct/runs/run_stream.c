@@ -1,4 +1,4 @@
-#include "core/construct/run_stream.h"
+#include "core/construct/runs/run_stream.h"
 
 #include "core/base/workers.h"
 

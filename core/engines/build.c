@@ -1,7 +1,8 @@
-#include "core/build.h"
+#include "core/engines/build.h"
 
 #include "core/base/minmax.h"
 #include "core/construct/pfp/size_estimate.h"
+#include "core/engines/engines.h"
 #include "core/text/rlz_parser.h"
 
 #include <errno.h>

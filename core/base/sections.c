@@ -1,4 +1,4 @@
-#include "core/sections.h"
+#include "core/base/sections.h"
 
 #include "core/base/buffer.h"
 

@@ -1,4 +1,4 @@
-#include "core/mems.h"
+#include "core/base/mems.h"
 
 #include "core/base/buffer.h"
 

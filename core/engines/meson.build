@@ -1,0 +1,1 @@
+core_sources += files('build.c', 'engines.c', 'text_only.c')
