@@ -39,7 +39,7 @@ FILES = {
 }
 BUILDS = [
     "--both-strands -t 1 --route prefix-free a.fa b.fa.gz",
-    "--both-strands -t 3 --route suffix-array --files-from list",
+    "--both-strands -t 3 --layout flat --route suffix-array --files-from list",
     "-t 2 --route prefix-free protein.fa",
     "-t 1 --engine grid,skyline,ball notes.txt",
     "-t 1 one.msx b.fa.gz",
@@ -50,7 +50,13 @@ OTHERS = [
     "query -t 1 --engine grid one.msx reads.fq",
     "query -t 1 --engine skyline one.msx reads.fq",
     "query -t 1 --engine ball one.msx reads.fq",
+    "query -t 2 --mmap --view hits/mems.tsv --max-hits 3 shards.msx reads.fq",
+    "query -t 1 flat.msx reads.sam",
+    "filter -t 1 -o $OUT/a.fq.gz -O $OUT/b.fq.zst -s $OUT/summary.json two.msx reads.fq reads.fq.gz",
+    "filter -t 3 --deplete --min-covered 50% -o $OUT/a.fq.xz two.msx reads.fq.bgz",
+    "filter -t 1 -o $OUT/a.bam two.msx reads.bam",
     "info --json shards.msx",
+    "info --genomes shards.msx",
     "extract shards.msx one:5-50 runs",
     "verify two.msx",
 ]
@@ -62,7 +68,7 @@ def listed_views():
     """As the help lists them, so that a new view is tested without a word here."""
     listing = Msfs(binary_under_test())("query", "--help").partition("\nViews:\n")[2].partition("\nOptions:\n")[0]
     views = re.findall(r"^  (\S+)", listing, re.MULTILINE)
-    assert "summary.tsv" in views
+    assert {"ms", "hits/mems.tsv", "reads/matched"} <= set(views)
     return views
 
 
@@ -73,6 +79,9 @@ def inputs(msfs, tmp_path_factory):
         (folder / name).write_bytes(content)
     subprocess.run(["zstd", "-q", "reads.fq"], cwd=folder, check=True)
     msfs("build", "--both-strands", "--engine", "suffixient,grid,skyline,ball", "-o", "one.msx", "a.fa", cwd=folder)
+    for name in "reads.sam", "reads.bam":
+        subprocess.run(["samtools", "import", "-0", "reads.fq", "-o", name], cwd=folder, check=True)
+    msfs("build", "--layout", "flat", "-o", "flat.msx", "a.fa", cwd=folder)
     msfs("build", "--both-strands", "-o", "two.msx", "a.fa", "b.fa.gz", cwd=folder)
     msfs("build", "--both-strands", "-o", "shards.msx/a.msx", "a.fa", cwd=folder)
     msfs("build", "--both-strands", "-o", "shards.msx/b.msx", "b.fa.gz", cwd=folder)

@@ -60,3 +60,14 @@ def test_a_match_has_its_place(msfs, index, letters, record, start, strand):
     (row,) = rows(msfs, index, "mems.paf", pattern)
     assert (row[4], row[5], int(row[7]), int(row[8])) == (strand, record, start, start + len(letters))
     assert "".join(msfs("extract", index, region).split()[1:]) == letters
+
+
+def test_every_occurrence_is_found(msfs, index):
+    places = {("first", FAR + 300), ("second", 202)}
+    ((*_, count, _, one, other),) = rows(msfs, index, "hits/mems.tsv", SHARED, "--max-hits", 5)
+    assert (count, {one, other}) == ("2", {f"{record}:+:{start}" for record, start in places})
+    matches = rows(msfs, index, "hits/matches.paf", reverse_complement(SHARED))
+    assert sorted((row[5], int(row[7])) for row in matches) == sorted(places)
+    assert rows(msfs, index, "hits/mems.tsv", UNIT[100:200]) == [["q", "0", "100", str(COPIES)]]
+    coverage = rows(msfs, index, "genomes/coverage.tsv", TAIL[250:])[1:]
+    assert [row[2:4] for row in coverage] == [["first", "150"], ["second", "60"]]

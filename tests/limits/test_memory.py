@@ -17,8 +17,9 @@ def unrelated(alphabet, count, length):
 
 # The records, the megabytes that a build may use, and its flags.
 BUILDS = {
-    "unrelated dna": (lambda: unrelated(b"ACGT", 16, 250_000), 64, "--both-strands"),
+    "unrelated dna": (lambda: unrelated(b"ACGT", 32, 250_000), 56, "--both-strands"),
     "related dna": (lambda: related_genomes(60, 300_000, 300), 48, "--both-strands"),
+    "the flat layout": (lambda: unrelated(b"ACGT", 16, 250_000), 64, "--both-strands --layout flat"),
     "many threads": (lambda: unrelated(b"ACGT", 24, 250_000), 96, "--both-strands -t 16"),
     "short records": (lambda: unrelated(b"ACGT", 150_000, 30), 48, ""),
     "protein": (lambda: unrelated(b"ACDEFGHIKLMNPQRSTVWY", 8000, 500), 48, ""),

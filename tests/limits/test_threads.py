@@ -38,7 +38,7 @@ def folder(tmp_path_factory):
     "words",
     [
         "--both-strands --route prefix-free plain.fa blocks.fa.gz stream.fa.gz",
-        "--both-strands --route suffix-array plain.fa",
+        "--both-strands --layout flat --route suffix-array plain.fa",
         "--route prefix-free protein.fa",
         "--engine grid,skyline,ball stream.fa.gz",
     ],
@@ -59,3 +59,19 @@ def index(msfs, folder):
 def test_threads_that_share_the_reader_print_what_one_does(msfs, folder, index, query):
     words = ["query", "--view", "mems.paf", "--min-length", 20, index, folder / query]
     assert msfs(*words, "-t", THREADS) == msfs(*words, "-t", 1) != ""
+
+
+@pytest.mark.parametrize("view", ["hits/matches.paf", "genomes/coverage.tsv"])
+def test_threads_that_list_occurrences_print_what_one_does(msfs, folder, index, view):
+    words = ["query", "--view", view, index, folder / "reads.fq", folder / "blocks.fa.gz"]
+    assert msfs(*words, "-t", THREADS) == msfs(*words, "-t", 1) != ""
+
+
+def test_threads_that_filter_mates_write_what_one_does(msfs, folder, index, tmp_path):
+    written = []
+    for threads in 1, THREADS:
+        outputs = [tmp_path / f"{threads}.{mate}.fq.gz" for mate in (1, 2)]
+        words = ["-o", outputs[0], "-O", outputs[1], "--min-covered", "100%", index, "reads.fq", "reads.fq.gz"]
+        msfs("filter", "-t", threads, *words, cwd=folder)
+        written += [gzip.decompress(path.read_bytes()) for path in outputs]
+    assert len(set(written)) == 1 and 0 < len(written[0]) < (folder / "reads.fq").stat().st_size

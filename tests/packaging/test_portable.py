@@ -46,15 +46,16 @@ def test_the_commands_in_its_readme_work(home, top):
 
 
 @needs_root
-def test_it_builds_and_searches_with_nothing_else_on_the_machine(home, top):
+@pytest.mark.parametrize("form", ["bam", "cram"])
+def test_it_builds_and_searches_with_nothing_else_on_the_machine(home, top, form):
     text, pattern = "GATTACAGGCTTAACCGT" * 3, "TACAGGATTAACC"
     script = """
         msfs() { chroot "$TOP/.." "/${TOP##*/}/bin/msfs" "$@"; }
         echo -e ">one\\n$TEXT" | xz | msfs build -t 2 --both-strands -o x.msx -
-        echo "$PATTERN" | gzip | msfs query -t 2 x.msx
+        echo -e "@read\\n$PATTERN\\n+\\n$PATTERN" | samtools import -0 - -O "$FORM" | msfs query -t 2 x.msx
     """
-    printed = home(script, TOP=top, TEXT=text, PATTERN=pattern)
-    assert list(map(int, printed.split())) == naive_ms([text], pattern, both_strands=True)
+    printed = home(script, TOP=top, TEXT=text, PATTERN=pattern, FORM=form)
+    assert list(map(int, printed.splitlines()[-1].split())) == naive_ms([text], pattern, both_strands=True)
 
 
 @needs_root
