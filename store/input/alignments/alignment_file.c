@@ -66,10 +66,12 @@ static bool open_sam(struct alignment_file *file, bool needs_header, struct erro
         if (*window->at != '@') {
             /* To htslib, a read on a sequence that the header lacks is unmapped, provided that the header has some. */
             static const char any[] = "@SQ\tSN:any\tLN:1\n";
+            errno = 0;
             file->header = !needs_header ? sam_hdr_parse(strlen(any), any)
                            : text->size  ? sam_hdr_parse(text->size, (const char *)text->data)
                                          : sam_hdr_init();
-            return file->header || error_set(error, EBADMSG, "the SAM header is malformed");
+            return file->header ||
+                   (errno == ENOMEM ? error_memory(error) : error_set(error, EBADMSG, "the SAM header is malformed"));
         }
         if (!append_line(file, error) || !buffer_printf(text, error, "\n")) {
             return false;
@@ -86,8 +88,12 @@ static bool read_sam(struct alignment_file *file, bam1_t *record, bool *found, s
     }
     *found = line->size > 0;
     kstring_t text = {line->size, line->capacity, (char *)line->data};
+    errno = 0;
     if (!*found || (!memchr(line->data, 0, line->size) && sam_parse1(&text, file->header, record) >= 0)) {
         return true;
+    }
+    if (errno == ENOMEM) {
+        return error_memory(error);
     }
     bool last = file->input->window.ended && window_size(&file->input->window) == 0;
     return error_set(error, EBADMSG, "line %" PRIu64 ": this is not a whole SAM record%s", file->count + 1,
@@ -167,13 +173,17 @@ static bool prepare_cram(struct alignment_file *file, const struct query_format 
     return true;
 }
 
-/* htslib tells only that it has failed. */
+/* htslib tells only that it has failed. errno was 0 before the call. */
 static bool explain_failure(struct alignment_file *file, struct error *error) {
     const struct stream_window *window = &file->input->window;
     const char *format = file->layout == LAYOUT_BAM ? "BAM" : "CRAM";
     if (file->stream.failed) {
         *error = file->stream.error;
         return false;
+    }
+    /* A corrupt length can ask for any amount. */
+    if (errno == ENOMEM) {
+        return error_set(error, ENOMEM, "out of memory, or else the %s data is corrupt", format);
     }
     if (window->ended && window_size(window) == 0 && (!file->header || hgetc(file->bytes) == EOF)) {
         return error_set(error, EBADMSG, "the %s data is truncated; copy the file again", format);
@@ -197,6 +207,7 @@ static bool explain_failure(struct alignment_file *file, struct error *error) {
 }
 
 static bool read_binary(struct alignment_file *file, bam1_t *record, bool *found, struct error *error) {
+    errno = 0;
     int result = sam_read1(file->file, file->header, record);
     *found = result >= 0;
     file->count += *found;
@@ -227,6 +238,7 @@ bool alignment_file_open(struct alignment_file *file, struct record_input *input
     if (!file->bytes) {
         return error_memory(error);
     }
+    errno = 0;
     /* The reads of a CRAM that has no names are numbered after this one. */
     file->file = hts_hopen(file->bytes, "read", "r");
     file->header = file->file ? sam_hdr_read(file->file) : NULL;
