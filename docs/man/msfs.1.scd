@@ -11,33 +11,44 @@ msfs - exact matching statistics on large repetitive texts
 *msfs filter* [_OPTION_...] _INDEX_ [_READS_ [_MATES_]]++
 *msfs mount* [_OPTION_...] _SOURCE_ _MOUNTPOINT_++
 *msfs unmount* _MOUNTPOINT_++
-*msfs info* [*--json*] _INDEX_++
+*msfs info* [_OPTION_...] _INDEX_++
 *msfs verify* _INDEX_++
 *msfs extract* _INDEX_ [_REGION_...]
 
 # DESCRIPTION
 
-*msfs* indexes a text, which is a list of named records, and searches patterns
-in it. A pattern's matching statistics (MS) give, for each of its positions, the
-length of the longest stretch from there that occurs in the text. A maximal
-exact match (MEM) is a stretch of the pattern that occurs in the text, but would
-not if it were extended to the left or to the right. No match crosses from one
-record to the next.
+*msfs* builds a compressed index of many similar sequences, such as a pangenome,
+and finds the exact matches between them and other sequences. This indexes some
+genomes, and lists what is new in another:
 
-An _INDEX_ is a file _NAME.msx_, or a directory of such files, called shards,
-whose texts are searched together. For *mount* and *unmount*, see
-*msfs-mount*(1).
+```
+msfs build -o known.msx --both-strands genomes/*.fa.gz
+msfs query --view gaps.bed --min-length 31 known.msx new.fa
+```
 
-Results go to standard output, and all else to standard error. Progress is shown
-only on a terminal. The same index, query and options give the same bytes at any
-number of threads.
+What you index is the _text_, and each of its sequences is a _record_. Each
+sequence that you search for is a _pattern_. No match runs from one record into
+the next.
+
+A pattern's _matching statistics_ give, for each position, the length of the
+longest match that starts there. A _maximal exact match_ (MEM) is a match that
+cannot be made longer: with one more symbol on either side, it occurs nowhere in
+the text.
+
+An _INDEX_ is a file _NAME.msx_. It may also be a directory of such files,
+called _shards_, which are searched together.
+
+Results go to standard output, and messages to standard error. Progress is shown
+only on a terminal. The same index, query and options give the same bytes on any
+number of threads. For *mount* and *unmount*, see *msfs-mount*(1).
 
 # OPTIONS
 
-Options may stand anywhere after the command, up to *--*. A long option is
-written in full, with a space or *=* before its value. A _SIZE_ is a number of
-bytes, or a number with K, M, G, T or P, which are powers of 1024: 512M, 1.5G.
-The usable cores are those that the process's affinity mask and cgroup allow.
+Options may stand anywhere after the command, up to *--*. Long options cannot be
+shortened, and take their value after a space or *=*.
+
+A _SIZE_ is in bytes, or ends in K, M, G, T or P, which are powers of 1024:
+512M, 1.5G.
 
 *-h*, *--help*
 	Show the commands or, after a command, its options and examples.
@@ -47,21 +58,27 @@ The usable cores are those that the process's affinity mask and cgroup allow.
 
 # BUILD
 
-Index each _INPUT_: a FASTA, FASTQ or other file, plain or compressed; a
-directory of them; or *-* for standard input. An index that is there already
-stays whole until the new one is complete.
+Build one index of all the inputs. An _INPUT_ is a FASTA, FASTQ or other file,
+plain or compressed; a directory of such files; or *-* for standard input. If
+the output exists, it stays whole until the new index is complete.
 
-An _INPUT_ may also be an index, which stands for the files that it was built
-from. So *msfs build -o all.msx all.msx new.fa* adds a genome. Without a new
-file, this joins shards or brings an old index up to date. The alphabet and the
-strands are the input index's, and all else is as the options say. With
-*--alphabet bytes*, an index is a file like any other.
+An _INPUT_ may also be an index, so this adds a genome:
+
+```
+msfs build -o all.msx all.msx new.fa
+```
+
+With no new file, the same command brings an old index up to date, or joins its
+shards. The new index keeps the alphabet and the strands of the old one, but no
+other option. With *--alphabet bytes*, an index is read as a file like any
+other.
 
 *-o*, *--output* _OUT.msx_
-	Where to write the index. Missing directories are made. The default is the
-	first input's stem plus _.msx_, in the working directory. To add to a
-	directory of shards, write a file _NAME.msx_ into it: naming the directory
-	itself replaces all its shards.
+	Where to write the index. Missing directories are made. By default it goes
+	in the working directory, and is named after the first input.
+
+	To add a shard to a directory of shards, name a new file in it, such as
+	_all.msx/batch2.msx_. Naming the directory itself replaces all its shards.
 
 *--alphabet* _A_
 	*dna*, *protein* or *bytes*. The default is chosen by the content.
@@ -71,62 +88,79 @@ strands are the input index's, and all else is as the options say. With
 	does not match. For *dna* only.
 
 *--engine* _E_[,_E_...]
-	The engines to build: any of *suffixient*, which is the default and the
-	fastest, *grid*, *skyline* and *ball*.
+	The search methods to build the index for. The default, *suffixient*, is by
+	far the fastest. *grid* makes the smallest index. *skyline* and *ball* are
+	for study. See _engines.md_.
 
 *--layout* compact|flat
-	How the engine *suffixient* is stored. *compact* is for *dna*, and is its
-	default. *flat* is over twice the size, and is the layout of *protein* and
-	*bytes*; msfs 0.1 can read it. Both give the same lengths.
+	How the default engine stores the index. *compact* is the default for *dna*,
+	and is for *dna* only. *flat* is about twice the size, and msfs 0.1 can read
+	it. Both find the same matches.
 
 *--occurrences* _L_|none
-	Record every occurrence of the matches of _L_ symbols or more, which the
-	views in _hits/_ and _genomes/_ need. The default is 19 for *dna*, or up to
-	31 where that would take much space, 10 for *protein* and 20 for *bytes*.
-	It needs the engine *suffixient*.
+	The views in _hits/_ and _genomes/_ will work for matches of _L_ symbols or
+	more. A lower _L_ makes a larger index, and *none* leaves these views out.
+	The default is 10 for *protein*, 20 for *bytes*, and 19 for *dna*, or up to
+	31 where 19 would take much space. Only the default engine has these views.
 
 *-t*, *--threads* _N_
-	The default is the usable cores.
+	Use _N_ threads. The default is the number of cores that the process may
+	use, by its affinity mask and its cgroup.
 
 *--memory* _SIZE_
-	Close a shard and start another rather than use more memory than this;
-	_OUT.msx_ is then a directory. The default is 80% of the least of the
-	machine's memory, the cgroup's limits, *ulimit -m* and *ulimit -v*.
+	Use no more memory than this. If the text does not fit, it is divided into
+	shards, and _OUT.msx_ is a directory. The default is 80% of the machine's
+	memory, or of a lower limit set by the cgroup, *ulimit -m* or *ulimit -v*.
+
+	More threads need more memory, so *-t* can change the shards too. _views.md_
+	says how that may show in a result.
 
 *--files-from* _LIST_
-	Also index the inputs that the file _LIST_ names, one a line. *-* is
-	standard input.
+	Also index the inputs that are named in the file _LIST_, one on each line.
+	*-* is standard input.
 
 *--route* _R_
-	Sort suffixes by *suffix-array* or by *prefix-free* parsing. Both give the
-	same index, and the default is the cheaper.
+	How the build sorts the text: with a *suffix-array*, or by *prefix-free*
+	parsing. Both give the same index. You should not need this, since msfs
+	chooses the cheaper.
 
 *--handover* _N_
-	The pattern length from which *ball* works as *skyline* does. The default is
-	lg z lg lg z, for a text of z LZ77 phrases.
+	For the engine *ball* only: search patterns of _N_ symbols or more as
+	*skyline* does. _engines.md_ explains the default.
 
 # QUERY
 
-Search the patterns of each _FILE_, and print one view of the result. A _FILE_
-is FASTA, FASTQ or bare patterns, one a line, plain or compressed. With no
-_FILE_, or for *-*, standard input is read. Memory does not grow with the query,
-and FUSE is not needed.
+Search for the patterns in each _FILE_, and print one view of the result. A
+_FILE_ is FASTA, FASTQ, SAM, BAM or CRAM, or has one pattern on each line. It may
+be compressed. With no _FILE_, or for *-*, standard input is read.
+
+This needs no mount and no FUSE. Beside the index it takes little memory for any
+number of reads, but more for a match or a tandem repeat of millions of bases.
 
 *--view* _V_
-	What to print: *ms* (the default), *ms.u32*, *positions*, *mems.bed*,
-	*mems.paf*, *gaps.bed*, *summary.tsv*, *ms.bedgraph* or *plot.svg*. Their
-	columns are in _views.md_. For every occurrence of a match, and the genomes
-	that have it: *hits/mems.tsv*, *hits/matches.paf*, *genomes/coverage.tsv*,
-	*genomes/best.tsv*, *genomes/conservation.bedgraph* or *genomes/plot.svg*,
-	which are in _occurrences.md_.
-	*reads/matched* and *reads/unmatched* are what _msfs filter_ prints.
+	What to print. _views.md_ has the formats, with examples.
+	- *ms*, the default: the matching statistics
+	- *ms.u32*, *ms.bedgraph*: the same in binary, and for genome browsers
+	- *summary.tsv*: a row for each pattern
+	- *mems.bed*, *mems.paf*: each MEM, with one place where the text has it
+	- *gaps.bed*: the stretches that no MEM covers, which are novel
+	- *positions*: where the text has the match from each position
+	- *plot.svg*: a picture
+	- *hits/mems.tsv*: how often each MEM occurs, and where
+	- *hits/matches.paf*: every exact match, at every place
+	- *genomes/coverage.tsv*: how much of each pattern each genome has
+	- *genomes/best.tsv*: which genome each pattern is most like
+	- *genomes/conservation.bedgraph*: how many genomes have each position
+	- *genomes/plot.svg*: a picture of which genomes lack which parts
+	- *reads/matched*, *reads/unmatched*: the reads that match, and the others
 
 *--min-length* _L_
-	Leave MEMs shorter than _L_ out of *mems.bed* and *mems.paf*, and out of
-	what *gaps.bed* and *summary.tsv* count as covered. The default is 1.
-	Above 1, it also sets what *plot.svg* marks as novel. The views in _hits/_ and
-	_genomes/_ leave out shorter matches, and their default is 31 for *dna*, 10
-	for *protein* and 20 for *bytes*.
+	Ignore matches shorter than _L_. The default is 1, but short matches happen
+	by chance, so about 31 suits DNA. This does not change the matching
+	statistics or *positions*.
+
+	For the views in _hits/_ and _genomes/_, the default is 31 for *dna*, 10 for
+	*protein* and 20 for *bytes*. For those in _reads/_, see *filter* below.
 
 *--max-hits* _N_
 	In *hits/mems.tsv*, list up to _N_ places of each MEM.
@@ -135,10 +169,10 @@ and FUSE is not needed.
 	In *hits/mems.tsv*, stop counting the places of a MEM at _N_.
 
 *--by* _B_
-	What the views in _genomes/_ take for a genome: an input *file*, the files
-	of a *directory*, a *pansn* haplotype or a *record*. The default is *file*
-	for an index of several files, else *pansn* if every name has the form
-	_sample#haplotype#contig_, else *record*.
+	What counts as one genome for the views in _genomes/_: an input *file*, the
+	files of a *directory*, a *pansn* haplotype or a *record*. If the index was
+	built from several files, the default is *file*. For one file, it is *pansn*
+	if all names have the form _sample#haplotype#contig_, and otherwise *record*.
 
 *--engine* _E_
 	Search with *suffixient*, *grid*, *skyline* or *ball*. The default is the
@@ -148,7 +182,7 @@ and FUSE is not needed.
 	With *raw*, take each _FILE_ as one pattern, line ends and all.
 
 *--min-covered* _N_|_P_%
-	For the views in _reads/_: as in *filter*, like *--min-length*.
+	For the views in _reads/_: see *filter* below.
 
 *--pairs* _interleaved_
 	For the views in _reads/_: with *interleaved*, each read is followed by its
@@ -158,74 +192,80 @@ and FUSE is not needed.
 	The FASTA file that a CRAM was compressed against.
 
 *-t*, *--threads* _N_
-	The default is the usable cores.
+	As in *build*.
 
 *--mmap*
 	Map the index instead of reading it into memory. Processes on one machine
-	then share it, and a second run starts at once. In return, most of its
-	checksums go unchecked, so run *msfs verify* once; searches may be slower;
-	and overwriting the file meanwhile, as *cp* does, ends the run. Replacing it
-	with *msfs build* or *mv* is safe.
+	then share one copy, and a second run starts at once.
+
+	In return, searches may be slower, and most damage to the index goes
+	unnoticed, so run *msfs verify* once. Overwriting the index with *cp* ends a
+	run that is using it. Replacing it with *msfs build* or *mv* is safe.
 
 *--timing*
-	At the end, say on standard error how long the query took, and how much of
-	that went to reading, stitching and writing, which threads do one at a time.
-	If one of them is near the whole, more threads will not help; _clusters.md_
-	says what will.
+	Say on standard error how long the query took, and how long its steps took
+	that only one thread can do at a time. If one of these is most of the time,
+	more threads will not help. _clusters.md_ says what will.
 
 # FILTER
 
-Print the reads that match _INDEX_, as they came and in their order. _READS_ and
-_MATES_ are FASTQ, FASTA, SAM, BAM or CRAM, plain or compressed. With no
-_READS_, or for *-*, standard input is read. Mates are judged together and stay
-together; it is an error if their names or their numbers disagree.
+Print the reads that match _INDEX_, unchanged and in their order. Build the index
+with *--both-strands*. This removes the human reads from a sample of pairs:
 
-By default a read matches if it shares more with the text than chance or simple
-repeats explain. _filter.md_ gives the rule. The index should have both strands.
+```
+msfs filter -d human.msx r1.fq.gz r2.fq.gz -o c1.fq.gz -O c2.fq.gz
+```
+
+_READS_ and _MATES_ are FASTQ, FASTA, SAM, BAM or CRAM, plain or compressed.
+With no _READS_, or for *-*, standard input is read. Mates are kept or dropped
+together. It is an error if their names differ, or if one file has more reads.
+
+By default, a read matches if it shares more with the text than chance or simple
+repeats can explain. _filter.md_ gives the rule. *--min-length* and
+*--min-covered* replace it with one of your own.
 
 *-d*, *--deplete*
 	Print the reads that do not match.
 
 *-o*, *--output* _OUT_
-	Write to _OUT_ instead of standard output. A name that ends in _.gz_,
-	_.zst_, _.xz_ or _.bz2_ is compressed so. SAM, BAM and CRAM give BAM if it
-	ends in _.bam_, and otherwise FASTQ. The file appears only when it is
-	complete, and never replaces an input.
+	Write to _OUT_ instead of standard output. It is compressed if its name ends
+	in _.gz_, _.zst_, _.xz_ or _.bz2_. Reads from SAM, BAM or CRAM are written as
+	BAM if it ends in _.bam_, and otherwise as FASTQ. The file appears only when
+	it is complete, and cannot be one of the inputs.
 
 *-O*, *--output2* _OUT2_
-	Write the second mates to _OUT2_. By default each follows its read.
+	Write the second mates to _OUT2_. Without this, the output is interleaved.
 
 *--interleaved*
 	In _READS_, each read is followed by its mate.
 
 *-s*, *--summary* _FILE_
 	Write *reads_in*, *reads_out*, *bases_in*, *bases_out* and the rule to
-	_FILE_, as JSON. Each mate counts.
+	_FILE_, as JSON. A pair counts as two reads.
 
 *--min-length* _L_
-	Instead of the default rule, count the bases that lie in exact matches of
-	_L_ or more. With *--min-covered* alone, _L_ is 31.
+	A read matches if it has an exact match of _L_ bases or more.
 
 *--min-covered* _N_|_P_%
-	A read or a pair matches if these are at least _N_ bases, or _P_ percent of
-	its length. With *--min-length* alone, _N_ is 1.
+	A read matches if exact matches cover at least _N_ of its bases, or _P_
+	percent of them. Only matches of *--min-length* or more count, which is 31
+	by default. For a pair, the bases of both mates are added up.
 
 *--reference* _FILE_
 	The FASTA file that a CRAM was compressed against.
 
 *-t*, *--threads* _N_
-	The default is the usable cores.
+	As in *build*, but at most 32 are used.
 
 *--mmap*
 	As in *query*.
 
 # INFO
 
-Describe an index, without reading all of it.
+Describe an index. This is quick, since it reads only a small part of it.
 
 *--genomes*
-	Print the name, records and length of each genome, the same as a mount's
-	_genomes.tsv_.
+	List the genomes, each with its number of records and its length.
 
 *--by* _B_
 	With *--genomes*: *file*, *directory*, *pansn* or *record*, as for *query*.
@@ -233,36 +273,45 @@ Describe an index, without reading all of it.
 *--json*
 	Print one JSON object, with the keys below.
 
-- *length*: the symbols in the records, on one strand
+- *length*: the total length of the records, on one strand
 - *records*, *shards*, *strands*: how many there are
 - *alphabet*: dna, protein or bytes
-- *engines*: those that all shards have
+- *engines*: the engines that every shard has
 - *bytes*: the size on disk
 - *format*: the version of the file format
-- *layout*: compact or flat; mixed if shards differ, and none without *suffixient*
-- *occurrences*: the least length of a match whose occurrences are recorded, or 0
-- *r*: the runs in the BWT of the reversed text
-- *chi*: the size of a smallest suffixient set
-- *delta*: the substring complexity
-- *z*: the LZ77 phrases
-- *sections*: the size of each part
+- *layout*: compact or flat; mixed if shards differ; none without the default engine
+- *occurrences*: the _L_ of *--occurrences*, or 0 for none
+- *sections*: the size of each part of the index
 - *inputs*: the files that were indexed
 
-*r* and *chi* come with *suffixient*, and *delta* and *z* with the other
-engines. A sharded index has none of the four.
+An index of one shard also has measures of how repetitive its text is. The lower
+they are, the more it repeats. The default engine gives the first two, and the
+other engines the last two. _engines.md_ explains them.
+
+- *r*: the number of runs in the Burrows-Wheeler transform of the reversed text
+- *chi*: the size of a smallest suffixient set
+- *delta*: the substring complexity
+- *z*: the number of LZ77 phrases
 
 # VERIFY
 
-Check every checksum and invariant of every shard and engine. A failure names
-the shard and the section.
+Check the whole index for damage, as after copying it to another machine. If it
+is damaged, the message says in which shard and section.
 
 # EXTRACT
 
-Print the indexed text, or each _REGION_ of it: as FASTA in upper case for *dna*
-and *protein*, and as it was for *bytes*. A _REGION_ is _NAME_, _NAME_:_FROM_ or
-_NAME_:_FROM_-_TO_, counting from 1 with both ends included, as in *samtools*(1)
-and in column 4 of *mems.bed*. If there are records named both _c_ and _c:1-4_,
-that region is refused as ambiguous: write _{c}:1-4_ or _{c:1-4}_.
+Print the indexed text, or each _REGION_ of it:
+
+```
+msfs extract known.msx chr1:1001-2000
+```
+
+*dna* and *protein* are printed as FASTA in upper case, and *bytes* as they were.
+
+A _REGION_ is _NAME_, _NAME_:_FROM_ or _NAME_:_FROM_-_TO_. It counts from 1 and
+includes both ends, as in *samtools*(1) and in column 4 of *mems.bed*. If one
+record is named _c_ and another _c:1-4_, the region _c:1-4_ is ambiguous and is
+refused. Put the name in braces: _{c}:1-4_ or _{c:1-4}_.
 
 # EXIT STATUS
 
@@ -271,23 +320,13 @@ that region is refused as ambiguous: write _{c}:1-4_ or _{c:1-4}_.
 # ENVIRONMENT
 
 *TMPDIR*
-	Where *query* keeps a very long pattern for a view that needs its length
-	first. The default is _/tmp_.
+	Where *query* keeps a pattern of over 8 MB while it prints a PAF view. The
+	default is _/tmp_.
 
-# EXAMPLES
-
-Index some genomes, and find what is new in another:
-
-```
-msfs build -o known.msx --both-strands genomes/*.fa.gz
-msfs query --view gaps.bed --min-length 31 known.msx new.fa
-```
-
-Remove the human reads from a sample of pairs:
-
-```
-msfs filter -d human.msx r1.fq.gz r2.fq.gz -o c1.fq.gz -O c2.fq.gz
-```
+*MSFS_CPU*
+	msfs uses the best vector instructions that an x86-64 processor has. Set this
+	to *avx2* to do without AVX-512, or to *portable* to do without AVX2 as well.
+	The results are the same, so this is only for tests and timings.
 
 # SEE ALSO
 
