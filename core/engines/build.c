@@ -115,7 +115,8 @@ bool builder_finish(struct builder *builder, struct sections *sections, struct t
     builder->options.spare_memory =
         builder->options.memory - min_u64(builder->options.memory, builder_estimate(builder));
     struct rlz rlz;
-    if (!rlz_parser_finish(builder->parser, sections, &rlz, error)) {
+    if (!rlz_parser_finish(builder->parser, sections, &rlz, error) ||
+        (build_layout(&builder->options) == LAYOUT_COMPACT && !rlz_thin_directory(&rlz, sections, error))) {
         return false;
     }
     rlz_parser_free(builder->parser);

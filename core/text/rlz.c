@@ -7,6 +7,12 @@ static const char STARTS[] = "rlz.starts";
 static const char COPIES[] = "rlz.copies";
 static const char DIRECTORY[] = "rlz.directory";
 
+enum {
+    THINNING_BITS = 2,
+    /* A directory is thinned unless the reference is this many times its size. */
+    WORTH_THINNING = 16,
+};
+
 /* One or two phrases a block, on average. */
 static unsigned block_bits_for(uint64_t length, uint64_t phrases) {
     return bits_for(length / max_u64(phrases, 1));
@@ -56,15 +62,27 @@ void rlz_extract(const struct rlz *rlz, uint64_t from, size_t count, uint16_t *o
     }
 }
 
+static bool add_directory(struct rlz *rlz, struct sections *sections, unsigned block_bits, struct error *error) {
+    uint64_t count = rlz->copies.count;
+    rlz->block_bits = block_bits;
+    if (!packed_create(&rlz->directory, sections, DIRECTORY, (packed_get(&rlz->starts, count) >> block_bits) + 2,
+                       bits_for(count), error)) {
+        return false;
+    }
+    for (uint64_t block = 0, phrase = 0; block < rlz->directory.count; block++) {
+        phrase = directory_entry(rlz, block, phrase);
+        packed_set(&rlz->directory, block, phrase);
+    }
+    return true;
+}
+
 bool rlz_create(struct rlz *rlz, struct sections *sections, enum alphabet alphabet, const uint8_t *reference,
                 uint64_t reference_length, const struct rlz_phrase *phrases, uint64_t count, struct error *error) {
     unsigned bits = alphabet_bits(alphabet);
     uint64_t length = count ? phrases[count - 1].start + phrases[count - 1].copied + 1 : 0;
-    rlz->block_bits = block_bits_for(length, count);
     if (!packed_create(&rlz->reference, sections, REFERENCE, reference_length, bits, error) ||
         !packed_create(&rlz->starts, sections, STARTS, count + 1, bits_for(length), error) ||
-        !packed_create(&rlz->copies, sections, COPIES, count, bits_for(reference_length) + bits + 1, error) ||
-        !packed_create(&rlz->directory, sections, DIRECTORY, (length >> rlz->block_bits) + 2, bits_for(count), error)) {
+        !packed_create(&rlz->copies, sections, COPIES, count, bits_for(reference_length) + bits + 1, error)) {
         return false;
     }
     for (uint64_t i = 0; i < reference_length; i++) {
@@ -76,11 +94,15 @@ bool rlz_create(struct rlz *rlz, struct sections *sections, enum alphabet alphab
         packed_set(&rlz->copies, i, phrases[i].source << (bits + 1) | symbol);
     }
     packed_set(&rlz->starts, count, length);
-    for (uint64_t block = 0, phrase = 0; block < rlz->directory.count; block++) {
-        phrase = directory_entry(rlz, block, phrase);
-        packed_set(&rlz->directory, block, phrase);
+    return add_directory(rlz, sections, block_bits_for(length, count), error);
+}
+
+bool rlz_thin_directory(struct rlz *rlz, struct sections *sections, struct error *error) {
+    if (rlz->directory.count * rlz->directory.width * WORTH_THINNING < rlz->reference.count * rlz->reference.width) {
+        return true;
     }
-    return true;
+    sections_remove(sections, DIRECTORY);
+    return add_directory(rlz, sections, rlz->block_bits + THINNING_BITS, error);
 }
 
 static bool check_phrases(const struct rlz *rlz, uint64_t length, struct error *error) {
@@ -118,6 +140,7 @@ bool rlz_open(struct rlz *rlz, const struct sections *sections, const struct tex
         return false;
     }
     rlz->block_bits = block_bits_for(shape->length, rlz->copies.count);
+    rlz->block_bits += rlz->directory.count != (shape->length >> rlz->block_bits) + 2 ? THINNING_BITS : 0;
     if (rlz->directory.count != (shape->length >> rlz->block_bits) + 2) {
         return section_damaged(error, DIRECTORY, "its size does not fit the text");
     }

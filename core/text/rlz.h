@@ -67,6 +67,9 @@ void rlz_extract(const struct rlz *rlz, uint64_t from, size_t count, uint16_t *o
 bool rlz_create(struct rlz *rlz, struct sections *sections, enum alphabet alphabet, const uint8_t *reference,
                 uint64_t reference_length, const struct rlz_phrase *phrases, uint64_t count, struct error *error);
 
+/** Keep a quarter of the directory, where that saves much. Readers of format 1 would refuse it. */
+bool rlz_thin_directory(struct rlz *rlz, struct sections *sections, struct error *error);
+
 /** View the sections, having checked all their invariants. O(phrases). */
 bool rlz_open(struct rlz *rlz, const struct sections *sections, const struct text_shape *shape, struct error *error);
 

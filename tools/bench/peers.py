@@ -79,6 +79,15 @@ def bwa(folder: Path) -> Tool:
     )
 
 
+def minibwa(folder: Path, min_length: str) -> Tool:
+    files = [folder / f"minibwa.{ending}" for ending in ("l2b", "mbw")]
+    if not files[-1].exists():
+        note(f"building {folder}/minibwa")
+        measure(["minibwa", "index", folder / "text.fa", folder / "minibwa"])
+    command: Command = ["minibwa", "fastmap", "-b64", "-w0", "-l", min_length, folder / "minibwa"]
+    return Tool("minibwa fastmap", files, lambda reads: [*command, reads], fastmap_mems)
+
+
 def suffixient_array(folder: Path) -> Tool:
     text = folder / "suffixient-array/text"
     files = [text.with_suffix(".rlz"), text.with_suffix(".opt_sA")]
