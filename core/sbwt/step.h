@@ -16,7 +16,7 @@ enum {
 #define SBWT_UNLOCATED (UINT64_C(1) << 63)
 
 enum cursor_pause {
-    /** It has reached `stop`, or its match starts after `watch`. */
+    /** It has reached `stop`, or its match starts after `watch`, or has grown by the base at `written`. */
     PAUSE_BOUND,
     /** The next match is too short for the codes to tell its length. */
     PAUSE_FLOOR,

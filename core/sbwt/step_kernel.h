@@ -91,8 +91,9 @@ KERNEL bool advance(struct sbwt_cursors *cursors, struct step_state *state, size
 
     vector at = load(cursors->at + first);
     vector next_length = (best >> 1) + spread(sbwt_floor(sbwt) + 1);
-    condition ended = steps & ~greater(next_length, length) & greater(length, spread(cursors->min_length - 1)) &
-                      greater(at, load(cursors->written + first));
+    vector written = load(cursors->written + first);
+    condition grows = greater(next_length, length);
+    condition ended = steps & ~grows & greater(length, spread(cursors->min_length - 1)) & greater(at, written);
     vector out = load(cursors->out + first);
     vector held = load(cursors->held + first);
     store(state->place + first, choose(ended, out, spread((intptr_t)&state->spare)));
@@ -114,8 +115,9 @@ KERNEL bool advance(struct sbwt_cursors *cursors, struct step_state *state, size
     store(cursors->at + first, choose(steps, at + 1, at));
     store(cursors->next_bases + first, choose(steps, bases >> 2, bases));
 
-    condition bound = steps & (greater(at + 2, load(cursors->stop + first)) |
-                               greater(at + 1 - next_length, load(cursors->watch + first)));
+    condition bound =
+        steps & (greater(at + 2, load(cursors->stop + first)) |
+                 greater(at + 1 - next_length, load(cursors->watch + first)) | (grows & is_zero(at ^ written)));
     cursors->paused[PAUSE_BOUND][word] |= (uint64_t)condition_bits(bound) << shift;
     cursors->paused[PAUSE_FLOOR][word] |= (uint64_t)condition_bits(at_floor) << shift;
     cursors->paused[PAUSE_FAR][word] |= (uint64_t)condition_bits(far) << shift;

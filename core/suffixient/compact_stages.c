@@ -3,7 +3,8 @@
  *
  * In the graph it moves a base at a time, as a cursor (core/sbwt/step.h). Once the match is long enough and stands at a
  * sampled node, it enters the text and runs on to its first mismatch. If no long sample takes it further, the new match
- * is at most L long, and the lane replays the last L bases in the graph to find it.
+ * is at most L long, and the lane replays its last bases in the graph to find it: at first only as many as chance
+ * explains, and all L if the new match takes those in.
  *
  * Most mismatches are substitutions, after which the text agrees again. A lane notes how far, and as soon as its match
  * starts after the mismatch it is back in the text, with no walk to a sample.
@@ -77,9 +78,25 @@ ALWAYS_INLINE void run_along_text(struct hot *hot, struct lane *lane, uint32_t c
     enqueue(hot, lane->at >= lane->stop || lane->at - lane->length > lane->watch ? STAGE_STEER : STAGE_READY, lane);
 }
 
+/* Search the letters before `at` and that one again, from a cold start so many before it. They are known to occur. */
+ALWAYS_INLINE void replay(struct hot *hot, struct lane *lane, uint32_t count) {
+    lane->length = min_u64(count, hot->index->sbwt.table_length - 1);
+    lane->at -= count - lane->length;
+    lane->in_graph = true;
+    lane->enough = hot->index->sbwt.node_length;
+    lane->searches++;
+    begin_jump(hot, lane);
+}
+
 /* After any step in the graph. A replay is not steered, since the lane is then behind its own MEMs. */
 ALWAYS_INLINE void go_on_in_graph(struct hot *hot, struct lane *lane) {
     uint32_t start = lane->at - lane->length;
+    if (lane->at == lane->written + 1 && lane->length == lane->short_replay) {
+        lane->short_replay = UINT32_MAX;
+        lane->at--;
+        replay(hot, lane, hot->index->sbwt.node_length - 1);
+        return;
+    }
     if (lane->diagonal_end && start > lane->written) {
         uint32_t end = min_u64(lane->diagonal_end, lane->stop);
         lane->diagonal_end = 0;
@@ -132,22 +149,22 @@ ALWAYS_INLINE void note_diagonal(struct hot *hot, struct lane *lane) {
 }
 
 /* A match of L bases or more is now known to be a MEM. A shorter one is found again, and may yet grow. */
-ALWAYS_INLINE void replay(struct hot *hot, struct lane *lane) {
-    const struct sbwt *sbwt = &hot->index->sbwt;
+ALWAYS_INLINE void leave_text(struct hot *hot, struct lane *lane) {
+    unsigned node_length = hot->index->sbwt.node_length;
     lane->diagonal_end = 0;
-    if (lane->length >= sbwt->node_length) {
-        *lane->out = (struct mem){lane->at - lane->length, lane->length, lane->place};
-        lane->out += lane->length >= hot->min_length;
-        lane->written = lane->at;
-        note_diagonal(hot, lane);
+    lane->short_replay = UINT32_MAX;
+    if (lane->length < node_length) {
+        replay(hot, lane, lane->length);
+        return;
     }
-    uint32_t replayed = min_u64(lane->length, sbwt->node_length - 1);
-    lane->length = min_u64(replayed, sbwt->table_length - 1);
-    lane->at -= replayed - lane->length;
-    lane->in_graph = true;
-    lane->enough = sbwt->node_length;
-    lane->searches++;
-    begin_jump(hot, lane);
+    *lane->out = (struct mem){lane->at - lane->length, lane->length, lane->place};
+    lane->out += lane->length >= hot->min_length;
+    lane->written = lane->at;
+    note_diagonal(hot, lane);
+    if (probe(hot->index) < node_length) {
+        lane->short_replay = probe(hot->index);
+    }
+    replay(hot, lane, min_u64(lane->short_replay, node_length) - 1);
 }
 
 /* A scan that starts cold is likely to have a long match, and goes for the text as soon as chance is ruled out. */
@@ -156,12 +173,13 @@ ALWAYS_INLINE void begin(struct hot *hot, struct lane *lane, uint32_t likely) {
     if (lane->cold) {
         lane->in_graph = true;
         lane->diagonal_end = 0;
+        lane->short_replay = UINT32_MAX;
         lane->enough = lane->probing ? node_length : likely;
         begin_jump(hot, lane);
     } else if (lane->in_graph) {
         start_cursor(hot, lane);
     } else if (lane->length < node_length) {
-        replay(hot, lane);
+        leave_text(hot, lane);
     } else {
         lane->context = compact_hash(letters_through(hot, lane) >> (62 - 2 * node_length), hot->table_bits);
         want_item(hot, &hot->table, lane->context >> COMPACT_KEY_BITS);
@@ -191,7 +209,7 @@ ALWAYS_INLINE void read_keys(struct hot *hot, struct lane *lane) {
     uint8_t key = lane->context;
     uint64_t low = find_key(keys, lane->low, lane->high, key);
     if (low == lane->high || keys[low] != key) {
-        replay(hot, lane);
+        leave_text(hot, lane);
         return;
     }
     lane->most = lane->length + 1;
@@ -229,7 +247,7 @@ ALWAYS_INLINE void read_text(struct hot *hot, struct lane *lane) {
     } else if (lane->left > hot->index->sbwt.node_length) {
         take_best_sample(hot, lane);
     } else {
-        replay(hot, lane);
+        leave_text(hot, lane);
     }
 }
 

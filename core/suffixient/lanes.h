@@ -93,6 +93,8 @@ struct lane {
     /** The short level hands over a match of this length, and writes no MEM that ends by `written`. */
     uint32_t enough;
     uint32_t written;
+    /** If the match through `written` has this length, the replay that found it started too late. */
+    uint32_t short_replay;
     /** The letters after `written` and before this are known to be in the text, `diagonal` further on. */
     uint32_t diagonal_end;
     uint64_t diagonal;

@@ -2,7 +2,9 @@
 
 import ctypes
 import json
+import os
 import random
+import re
 import struct
 from pathlib import Path
 
@@ -143,6 +145,57 @@ def test_the_specification_is_enough_to_read_an_index():
     assert outlines == [record.translate(str.maketrans("ACGT", "....")) for record in records]
     segments = " ".join(outlines).translate(str.maketrans("NRY", "   ")).split()
     assert text_length == sum(len(segment) + 1 for segment in segments)
+
+
+def packed_items(section):
+    count, width = struct.unpack_from("<QQ", section)
+    bits = int.from_bytes(section[64:], "little")
+    return [bits >> i * width & (1 << width) - 1 for i in range(count)]
+
+
+def test_the_specification_is_enough_to_write_the_compact_layout():
+    sections = read_sections((HERE / "2/dna.msx").read_bytes())
+    length, count = struct.unpack("<QQ", sections["sbwt.shape"])
+    text = "".join(f"{run}$" for record in records_of("2/dna.msx").values() for run in re.findall("[ACGT]+", record))
+
+    def node_of(prefix):
+        """Backwards. The start is "#", which sorts before the break."""
+        return re.match(rf"[ACGT]{{{length}}}|[ACGT]*[#$]", ("#" + text[:prefix])[::-1])[0]
+
+    nodes = sorted({node_of(prefix) for prefix in range(len(text))})
+    followers = {(node_of(prefix), text[prefix]) for prefix in range(len(text))}
+    shared = [len(os.path.commonprefix(pair)) for pair in zip(["", *nodes], nodes)]
+    codes = [max(0, common - (length - 16)) for common in shared]
+    assert len(nodes) == count and 15 in codes
+    planes, taken = [0] * 8, set()
+    for at, (node, code) in enumerate(zip(nodes, codes)):
+        taken = taken if code == 15 else set()
+        for c, base in enumerate("ACGT"):
+            planes[c] |= ((node, base) in followers and base not in taken) << at
+            planes[4 + c] |= (code >> c & 1) << at
+        taken |= {base for base in "ACGT" if (node, base) in followers}
+    words = []
+    for first in range(0, count + 1, 56):
+        before = [bin(plane % (1 << first)).count("1") for plane in planes[:4]]
+        tops = [n & 255 for n in before] + [n >> 8 for n in before]
+        words += [plane >> first & (1 << 56) - 1 | top << 56 for plane, top in zip(planes, tops)]
+    assert sections["sbwt.lines"] == struct.pack(f"<{len(words)}Q", *words)
+
+    leading_on = planes[0] | planes[1] | planes[2] | planes[3]
+    sampled = [
+        node
+        for at, node in enumerate(nodes)
+        if at % 56 in (17, 36, 55) or not leading_on >> at & 1 or 15 in codes[at : at + 2]
+    ]
+    assert [node_of(prefix) for prefix in packed_items(sections["sbwt.samples"])][: len(sampled)] == sampled
+
+    table, keys = packed_items(sections["compact.table"]), packed_items(sections["compact.keys"])
+    assert keys
+    for at, (sample, key) in enumerate(zip(packed_items(sections["compact.samples"]), keys, strict=True)):
+        x = sum("ACGT".index(base) << 2 * i for i, base in enumerate(text[sample - length : sample + 1]))
+        h = x * 0x9E3779B97F4A7C15 % 2**64
+        bucket, expected = divmod((h ^ h >> 32) * 0xD6E8FEB86659FD93 % 2**64 * (len(table) - 1) >> 56, 256)
+        assert key == expected and table[bucket] <= at < table[bucket + 1]
 
 
 def test_a_section_of_many_blocks_has_the_specified_checksum(msfs, tmp_path):
