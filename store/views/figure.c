@@ -105,7 +105,7 @@ static void draw_marks(struct canvas *canvas) {
     double free_from = -WIDTH;
     for (size_t i = 0; i < figure->panel_count; i++) {
         const struct panel *panel = figure->panels[i];
-        double x = x_of(&figure->whole.track, panel->origin);
+        double x = x_of(&figure->whole.track, panel->start);
         double width = x_of(&figure->whole.track, panel->track.length);
         draw(canvas, "<path d=\"M%.1f %dv-3h%.1fv3\" fill=\"none\" stroke=\"#222\"/>\n", x, MS_TOP, width);
         if (x + width / 2 >= free_from) {

@@ -16,7 +16,7 @@ struct panel {
     size_t name_size;
     bool name_cut;
     /** Where the pattern starts, with all patterns end to end. */
-    uint64_t origin;
+    uint64_t start;
     uint64_t novel;
     struct track track;
 };

@@ -39,33 +39,33 @@ static void *begin_plot(const struct view *view, unsigned threads, struct error 
     return plot;
 }
 
-static void add_novel(struct panel *panel, uint64_t origin, uint32_t from, uint32_t to) {
+static void add_novel(struct panel *panel, uint64_t pattern_start, uint32_t from, uint32_t to) {
     if (from < to) {
         panel->novel += to - from;
-        track_add_novel(&panel->track, origin + from, origin + to);
+        track_add_novel(&panel->track, pattern_start + from, pattern_start + to);
     }
 }
 
 /* Returns the plot's covered_to as it is after the piece. */
 static uint32_t add_piece(const struct plot *plot, struct panel *panel, const struct block *block,
                           const struct piece *piece) {
-    uint64_t origin = panel->track.length - piece->from;
+    uint64_t pattern_start = panel->track.length - piece->from;
     uint32_t covered_to = piece->from > 0 ? max_u64(plot->covered_to, piece->from) : 0;
     track_extend(&panel->track, piece->to - piece->from);
     struct ms_segments segments = ms_segments_of(block, piece);
     for (struct ms_segment segment; ms_segments_next(&segments, &segment);) {
-        track_add_segment(&panel->track, origin, &segment);
+        track_add_segment(&panel->track, pattern_start, &segment);
         if (segment.mem != &block->before && segment.top >= plot->figure.threshold) {
-            add_novel(panel, origin, covered_to, segment.from);
+            add_novel(panel, pattern_start, covered_to, segment.from);
             covered_to = mem_end(segment.mem);
         }
     }
-    add_novel(panel, origin, covered_to, piece->to);
+    add_novel(panel, pattern_start, covered_to, piece->to);
     return covered_to;
 }
 
-static void begin_panel(struct panel *panel, const char *name, size_t size, uint64_t origin) {
-    *panel = (struct panel){.name_size = svg_cut(name, size, PANEL_NAME_SIZE), .origin = origin};
+static void begin_panel(struct panel *panel, const char *name, size_t size, uint64_t pattern_start) {
+    *panel = (struct panel){.name_size = svg_cut(name, size, PANEL_NAME_SIZE), .start = pattern_start};
     panel->name_cut = panel->name_size < size;
     memcpy(panel->name, name, panel->name_size);
 }
@@ -104,7 +104,7 @@ static void end_panel(struct plot *plot) {
 static void plot_add(struct plot *plot, const struct block *block) {
     struct figure *figure = &plot->figure;
     for (const struct piece *piece = block->pieces; piece < block->pieces + block->count; piece++) {
-        uint64_t origin = figure->whole.track.length;
+        uint64_t pattern_start = figure->whole.track.length;
         uint64_t novel_before = figure->whole.novel;
         uint32_t covered_to = add_piece(plot, &figure->whole, block, piece);
         figure->patterns += piece->from == 0;
@@ -114,7 +114,7 @@ static void plot_add(struct plot *plot, const struct block *block) {
             continue;
         }
         if (piece->from == 0) {
-            begin_panel(plot->current, block->names + piece->name_from, piece->name_size, origin);
+            begin_panel(plot->current, block->names + piece->name_from, piece->name_size, pattern_start);
         }
         add_piece(plot, plot->current, block, piece);
         plot->covered_to = covered_to;

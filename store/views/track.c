@@ -23,8 +23,8 @@ static uint64_t part_in_bin(const struct track *track, uint64_t from, uint64_t t
     return min_u64(to, ((from >> track->shift) + 1) << track->shift) - from;
 }
 
-void track_add_segment(struct track *track, uint64_t origin, const struct ms_segment *segment) {
-    uint64_t from = origin + segment->from;
+void track_add_segment(struct track *track, uint64_t pattern_start, const struct ms_segment *segment) {
+    uint64_t from = pattern_start + segment->from;
     uint64_t to = from + ms_segment_matched(segment);
     for (struct ms_segment part = *segment; from < to; from += part.count, part.top -= part.count) {
         part.count = part_in_bin(track, from, to);

@@ -19,8 +19,8 @@ struct track {
 /** Lengthen the track by letters that have MS 0 and are not novel. */
 void track_extend(struct track *track, uint64_t letters);
 
-/** Add a segment, in a pattern that starts at `origin` of the track. */
-void track_add_segment(struct track *track, uint64_t origin, const struct ms_segment *segment);
+/** Add a segment, of a pattern that starts at `pattern_start` in the track. */
+void track_add_segment(struct track *track, uint64_t pattern_start, const struct ms_segment *segment);
 
 void track_add_novel(struct track *track, uint64_t from, uint64_t to);
 

@@ -41,7 +41,7 @@ static bool end_pattern(struct pass_block *run, const struct piece *piece, struc
     if (map->patterns < HEAT_MAP_MARKS) {
         struct pattern_mark *mark = &map->marks[map->patterns];
         const char *name = run->printer.block->names + piece->name_from;
-        mark->origin = map->length;
+        mark->start = map->length;
         mark->name_size = svg_cut(name, piece->name_size, HEAT_MAP_NAME_SIZE);
         mark->name_cut = mark->name_size < piece->name_size;
         memcpy(mark->name, name, mark->name_size);

@@ -13,7 +13,8 @@ enum {
 };
 
 struct pattern_mark {
-    uint64_t origin;
+    /** Where the pattern starts, with all patterns end to end. */
+    uint64_t start;
     char name[HEAT_MAP_NAME_SIZE];
     size_t name_size;
     bool name_cut;

@@ -167,8 +167,8 @@ static void draw_marks(struct heat_map_drawing *drawing) {
     struct svg *svg = &drawing->svg;
     for (size_t i = 0; map->patterns <= HEAT_MAP_MARKS && i < map->patterns; i++) {
         const struct pattern_mark *mark = &map->marks[i];
-        double x = x_of(drawing, mark->origin);
-        double width = x_of(drawing, i + 1 < map->patterns ? mark[1].origin : map->length) - x;
+        double x = x_of(drawing, mark->start);
+        double width = x_of(drawing, i + 1 < map->patterns ? mark[1].start : map->length) - x;
         svg_draw(svg, "<path d=\"M%.1f %dv-4h%.1fv4\" fill=\"none\" stroke=\"" SVG_GREY "\"/>\n", x, TRACK_TOP - 2,
                  width);
         if (width >= 7.0 * (double)(mark->name_size + mark->name_cut)) {

@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 
 from . import _native
 from ._options import Option, Path, encode_path, encode_paths, positive, positive_or_zero, words
-from ._patterns import QUICK_LETTERS_FOR_OCCURRENCES, Pattern, Patterns, Table, batch_of, is_pattern, joined, search
+from ._patterns import FEW_LETTERS_FOR_OCCURRENCES, Pattern, Patterns, Table, batch_of, is_pattern, joined, search
 from ._stream import BUFFER_SIZE, ViewStream
 from ._task import Progress, run
 
@@ -216,7 +216,7 @@ class Index:
         self, call: Callable[[_native.Search], Table], patterns: Patterns, dtype: np.dtype[np.void], threads: int
     ) -> Table:
         handle = self._get().handle
-        return joined(search(call, handle, batch_of(patterns), dtype, threads, QUICK_LETTERS_FOR_OCCURRENCES))
+        return joined(search(call, handle, batch_of(patterns), dtype, threads, FEW_LETTERS_FOR_OCCURRENCES))
 
     def counts(
         self, patterns: Patterns, min_length: int | None = None, *, max_count: int | None = None, threads: int = 1

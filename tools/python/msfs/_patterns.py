@@ -21,9 +21,9 @@ Table = NDArray[np.void]
 Result = TypeVar("Result")
 
 # Below this, starting a thread would show in the time, and Ctrl-C can wait.
-QUICK_LETTERS = 1 << 16
+FEW_LETTERS = 1 << 16
 # A letter in a satellite may have a million occurrences.
-QUICK_LETTERS_FOR_OCCURRENCES = 1 << 10
+FEW_LETTERS_FOR_OCCURRENCES = 1 << 10
 PARTS_PER_THREAD = 4
 
 
@@ -63,13 +63,13 @@ def search(
     batch: Batch,
     dtype: np.dtype[Any],
     threads: int,
-    quick_letters: int = QUICK_LETTERS,
+    few_letters: int = FEW_LETTERS,
     group: int = 1,
 ) -> list[tuple[int, Result]]:
     """For each part of the batch, the number of its first pattern and its result. A part holds whole groups."""
     positive("threads", threads, 1024)
     allocate = functools.partial(np.empty, dtype=dtype)
-    if sum(map(len, batch)) <= quick_letters:
+    if sum(map(len, batch)) <= few_letters:
         return [(0, call((handle, batch, None, allocate)))]
 
     def search_part(part: Batch, control: _native.Control) -> Result:
