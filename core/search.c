@@ -142,9 +142,9 @@ struct keep {
     uint64_t end_below;
 };
 
-/* Append the MEMs within the bounds, which are offsets in the batch, with their starts counted from `origin`. */
-static bool append_kept(const struct piece_of_pattern *piece, struct keep keep, uint64_t origin, struct mem_lists *out,
-                        struct error *error) {
+/* Append the MEMs within the bounds, which are offsets in the batch, with their starts counted from `pattern_start`. */
+static bool append_kept(const struct piece_of_pattern *piece, struct keep keep, uint64_t pattern_start,
+                        struct mem_lists *out, struct error *error) {
     const struct mem *mems = piece->mems;
     size_t count = piece->mem_count;
     uint64_t from = piece->from;
@@ -161,7 +161,7 @@ static bool append_kept(const struct piece_of_pattern *piece, struct keep keep, 
     }
     struct mem *to = out->mems + out->count;
     for (size_t i = 0; i < count; i++) {
-        to[i] = (struct mem){mems[i].start + (from - origin), mems[i].length, mems[i].position};
+        to[i] = (struct mem){mems[i].start + (from - pattern_start), mems[i].length, mems[i].position};
     }
     out->count += count;
     return true;
@@ -173,12 +173,12 @@ static bool join(const struct pieces *pieces, const struct pieces *seams, const 
     size_t seam = 0;
     mem_lists_clear(out);
     for (size_t i = 0; i < batch->count; i++) {
-        uint64_t origin = batch->patterns[i].from;
+        uint64_t pattern_start = batch->patterns[i].from;
         for (bool cut_before = false; next < pieces->count && pieces->items[next].pattern == i;) {
             const struct piece_of_pattern *piece = &pieces->items[next];
             uint64_t end = piece->from + piece->length;
             struct keep inner = {piece->from + cut_before, UINT64_MAX, 0, end + !piece->cut_follows};
-            if (!append_kept(piece, inner, origin, out, error)) {
+            if (!append_kept(piece, inner, pattern_start, out, error)) {
                 return false;
             }
             uint32_t reach;
@@ -186,7 +186,7 @@ static bool join(const struct pieces *pieces, const struct pieces *seams, const 
             next = (cut_before ? seam_end(piece, min_length, &reach) : piece + 1) - pieces->items;
             if (cut_before &&
                 !append_kept(&seams->items[seam++], (struct keep){0, pieces->items[next].from + 1, end, UINT64_MAX},
-                             origin, out, error)) {
+                             pattern_start, out, error)) {
                 return false;
             }
         }

@@ -31,7 +31,7 @@ enum cursor_pause {
  * cursor_start. */
 struct sbwt_cursors {
     const struct sbwt *sbwt;
-    /** The packed bases. A cursor's offsets count from its `origin` in these. */
+    /** The packed bases. A cursor's offsets count from its `first_base` in these. */
     const uint8_t *bases;
     uint32_t min_length;
 
@@ -39,7 +39,7 @@ struct sbwt_cursors {
     _Alignas(64) int64_t held[CURSORS];
     int64_t length[CURSORS];
     int64_t at[CURSORS];
-    int64_t origin[CURSORS];
+    int64_t first_base[CURSORS];
     int64_t stop[CURSORS];
     int64_t watch[CURSORS];
     /** At most L, so that a longer match never passes a join. */
@@ -86,7 +86,7 @@ ALWAYS_INLINE void cursors_give_back(struct sbwt_cursors *cursors, size_t cursor
 }
 
 ALWAYS_INLINE void cursor_read_bases(struct sbwt_cursors *cursors, size_t cursor) {
-    cursors->next_bases[cursor] = bits_from(cursors->bases, 2 * (cursors->origin[cursor] + cursors->at[cursor]));
+    cursors->next_bases[cursor] = bits_from(cursors->bases, 2 * (cursors->first_base[cursor] + cursors->at[cursor]));
 }
 
 ALWAYS_INLINE void cursor_start(struct sbwt_cursors *cursors, size_t cursor) {

@@ -49,7 +49,7 @@ ALWAYS_INLINE void start_cursor(struct hot *hot, struct lane *lane) {
     cursors->held[cursor] = (int64_t)(lane->place & ~PLACE_DEFERRED);
     cursors->length[cursor] = lane->length;
     cursors->at[cursor] = lane->at;
-    cursors->origin[cursor] = (int64_t)lane->base;
+    cursors->first_base[cursor] = (int64_t)lane->base;
     cursors->stop[cursor] = lane->stop;
     cursors->watch[cursor] = (int64_t)max_u64(watch, lane->at - lane->length);
     cursors->enough[cursor] = lane->enough;
@@ -283,7 +283,7 @@ ALWAYS_INLINE void run_round(struct hot *hot, uint32_t likely) {
     RUN_PAUSED(hot, PAUSE_FLOOR, begin_jump);
     RUN_PAUSED(hot, PAUSE_FAR, step_far);
     RUN_PAUSED(hot, PAUSE_SAMPLE, leave_for_text);
-    for (struct lane **end = drain(hot, STAGE_READY), **lane = hot->tails[STAGE_READY]; lane < end; lane++) {
+    for (struct lane **end = drain(hot, STAGE_READY), **lane = hot->queue_ends[STAGE_READY]; lane < end; lane++) {
         begin(hot, *lane, likely);
     }
     fetch_wanted(hot);
@@ -329,6 +329,7 @@ const struct layout_search compact_search = {
     .jump = jump,
     .probe = probe,
     .least_skip = 8,
+    .patience = 128,
     .run = run_stages,
     .resolve = resolve,
 };

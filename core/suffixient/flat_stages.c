@@ -114,11 +114,11 @@ ALWAYS_INLINE void read_text(struct hot *hot, struct lane *lane) {
 ALWAYS_INLINE void run_round(struct hot *hot) {
     size_t ready = waiting(hot, STAGE_READY);
     for (size_t count = min_u64(ready, (ready + waiting(hot, STAGE_KEYS)) / 2 + 1); count; count--) {
-        begin_search(hot, *--hot->tails[STAGE_READY]);
+        begin_search(hot, *--hot->queue_ends[STAGE_READY]);
     }
     RUN_STAGE(hot, STAGE_BLOCK, read_block);
     fetch_wanted(hot);
-    for (struct lane **lane = hot->flight->queues[STAGE_KEYS].lanes; lane < hot->tails[STAGE_KEYS]; lane++) {
+    for (struct lane **lane = hot->flight->queues[STAGE_KEYS].lanes; lane < hot->queue_ends[STAGE_KEYS]; lane++) {
         find_key(hot, *lane);
     }
     RUN_STAGE(hot, STAGE_SAMPLE, read_sample);
@@ -207,6 +207,7 @@ const struct layout_search flat_search = {
     .jump = jump,
     .probe = probe,
     .least_skip = 6,
+    .patience = 16,
     .run = run_stages,
     .resolve = resolve,
 };

@@ -6,8 +6,8 @@
  *
  * Probing (after Gagie, "How to find long maximal exact matches and ignore short ones"). Let no MEM of min_length be
  * left that starts before some candidate. Start cold a little before candidate + min_length. If the match breaks off
- * before there, no long match starts between the candidate and that start. Otherwise scan in full from the candidate,
- * until only short matches have been seen for a while.
+ * before there, no long match starts between the candidate and the match that follows. Otherwise scan in full from the
+ * candidate, until only short matches have been seen for a while.
  *
  * Shortening. A long piece is cheap while its matches are long. Where they are not, one lane would be left to do a
  * great many searches with none beside it, so it ends its piece early, and the caller shares out the rest.
@@ -32,7 +32,8 @@ struct policy {
     uint32_t probe;
     uint32_t min_length;
     bool skips;
-    uint32_t interval;
+    /* For a pattern that has had no MEM yet, and for one that has. */
+    uint32_t intervals[2];
 };
 
 static struct policy policy_for(const struct flight *flight) {
@@ -43,29 +44,31 @@ static struct policy policy_for(const struct flight *flight) {
         .min_length = flight->task->options.min_length,
     };
     policy.skips = policy.min_length >= policy.probe + flight->layout->least_skip;
-    policy.interval = policy.skips ? SKIPPING_INTERVAL : FULL_INTERVAL;
+    policy.intervals[0] = policy.skips ? SKIPPING_INTERVAL : FULL_INTERVAL;
+    policy.intervals[1] = policy.skips ? flight->layout->patience : FULL_INTERVAL;
     return policy;
 }
 
 static void watch_from(const struct policy *policy, struct lane *lane, uint32_t start) {
-    uint64_t interval = lane->may_shorten ? min_u64(policy->interval, LONG_PIECE_INTERVAL) : policy->interval;
+    uint64_t usual = policy->intervals[lane->out > lane->mems];
+    uint64_t interval = lane->may_shorten ? min_u64(usual, LONG_PIECE_INTERVAL) : usual;
     lane->watch = lane->jumped || lane->probing ? start : min_u64(start + interval, UINT32_MAX);
     lane->found_when_steered = lane->out - lane->mems;
 }
 
-static void start_cold(const struct policy *policy, struct lane *lane, uint32_t origin, bool may_jump) {
-    lane->length = may_jump ? min_u64(policy->jump, lane->stop - origin) - 1 : 0;
-    lane->at = origin + lane->length;
-    lane->origin = origin;
+static void start_cold(const struct policy *policy, struct lane *lane, uint32_t cold_start, bool may_jump) {
+    lane->length = may_jump ? min_u64(policy->jump, lane->stop - cold_start) - 1 : 0;
+    lane->at = cold_start + lane->length;
+    lane->cold_start = cold_start;
     lane->cold = true;
     lane->jumped = lane->length > 0;
-    watch_from(policy, lane, origin);
+    watch_from(policy, lane, cold_start);
 }
 
-static void start_scan(const struct policy *policy, struct lane *lane, uint32_t origin) {
+static void start_scan(const struct policy *policy, struct lane *lane, uint32_t cold_start) {
     lane->probing = false;
     lane->stop = lane->end;
-    start_cold(policy, lane, origin, true);
+    start_cold(policy, lane, cold_start, true);
 }
 
 /* False if no long MEM can start from the candidate on. */
@@ -91,16 +94,16 @@ static void shorten_if_slow(const struct policy *policy, struct lane *lane) {
 /* False if the pattern is done. */
 static bool steer(const struct policy *policy, struct lane *lane) {
     uint32_t start = lane->at - lane->length;
-    bool moved = start > lane->origin;
-    if (lane->jumped && moved && lane->ended < min_u64(policy->jump, lane->stop - lane->origin)) {
+    bool moved = start > lane->cold_start;
+    if (lane->jumped && moved && lane->ended < min_u64(policy->jump, lane->stop - lane->cold_start)) {
         lane->out = lane->mems + lane->found_when_steered;
-        start_cold(policy, lane, lane->origin, false);
+        start_cold(policy, lane, lane->cold_start, false);
         return true;
     }
     lane->jumped = false;
     shorten_if_slow(policy, lane);
     if (lane->probing && moved) {
-        return start_probe(policy, lane, lane->origin + 1);
+        return start_probe(policy, lane, start);
     }
     if (lane->probing) {
         start_scan(policy, lane, lane->stop - policy->min_length);
@@ -111,7 +114,7 @@ static bool steer(const struct policy *policy, struct lane *lane) {
         lane->out += lane->length >= policy->min_length;
         return false;
     }
-    if (policy->skips && start > lane->origin + SKIPPING_INTERVAL && lane->length < policy->probe &&
+    if (policy->skips && start > lane->cold_start + SKIPPING_INTERVAL && lane->length < policy->probe &&
         lane->out == lane->mems + lane->found_when_steered) {
         return start_probe(policy, lane, start);
     }

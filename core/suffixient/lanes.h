@@ -101,11 +101,11 @@ struct lane {
 
     /** Set by a cold start, for the stages to clear. */
     bool cold;
-    /** For steering. The lane last started cold at `origin`. */
+    /** For steering. The lane last started cold at `cold_start`. */
     bool jumped;
     bool probing;
     bool may_shorten;
-    uint32_t origin;
+    uint32_t cold_start;
     uint32_t end;
     size_t pattern;
     size_t found_when_steered;
@@ -135,6 +135,9 @@ struct layout_search {
     uint32_t (*probe)(const struct suffixient *index);
     /** Probing pays if each probe rules out at least this many starts. */
     uint32_t least_skip;
+    /** A pattern that has had a MEM goes back to probing only after about so many letters without another. At most 256.
+     */
+    uint32_t patience;
     /** Run the stages until a lane needs steering. There must be a lane in flight. */
     void (*run)(struct flight *flight);
     /** Turn the MEMs' deferred places into plain ones. */

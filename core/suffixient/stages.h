@@ -23,13 +23,13 @@ struct hot {
     unsigned escape;
     uint32_t min_length;
     /* The end of each stage's queue. */
-    struct lane **tails[STAGE_COUNT];
+    struct lane **queue_ends[STAGE_COUNT];
     /* The end of the addresses to prefetch. */
     const void **wanted;
 };
 
 ALWAYS_INLINE void enqueue(struct hot *hot, enum stage stage, struct lane *lane) {
-    *hot->tails[stage]++ = lane;
+    *hot->queue_ends[stage]++ = lane;
 }
 
 ALWAYS_INLINE void want(struct hot *hot, const void *address) {
@@ -54,17 +54,17 @@ ALWAYS_INLINE void fetch_wanted(struct hot *hot) {
 
 /* Empty a queue, and return where its lanes ended. */
 ALWAYS_INLINE struct lane **drain(struct hot *hot, enum stage stage) {
-    struct lane **end = hot->tails[stage];
-    hot->tails[stage] = hot->flight->queues[stage].lanes;
+    struct lane **end = hot->queue_ends[stage];
+    hot->queue_ends[stage] = hot->flight->queues[stage].lanes;
     return end;
 }
 
 #define RUN_STAGE(hot, stage, step)                                                                                    \
-    for (struct lane **end = drain(hot, stage), **lane = (hot)->tails[stage]; lane < end; lane++)                      \
+    for (struct lane **end = drain(hot, stage), **lane = (hot)->queue_ends[stage]; lane < end; lane++)                 \
     step(hot, *lane)
 
 ALWAYS_INLINE size_t waiting(const struct hot *hot, enum stage stage) {
-    return hot->tails[stage] - hot->flight->queues[stage].lanes;
+    return hot->queue_ends[stage] - hot->flight->queues[stage].lanes;
 }
 
 ALWAYS_INLINE struct hot hot_begin(struct flight *flight, unsigned bits, enum cpu_level level) {
@@ -84,7 +84,7 @@ ALWAYS_INLINE struct hot hot_begin(struct flight *flight, unsigned bits, enum cp
     };
 #pragma GCC unroll STAGE_COUNT
     for (int stage = 0; stage < STAGE_COUNT; stage++) {
-        hot.tails[stage] = flight->queues[stage].lanes + flight->queues[stage].count;
+        hot.queue_ends[stage] = flight->queues[stage].lanes + flight->queues[stage].count;
     }
     return hot;
 }

@@ -131,7 +131,8 @@ const struct command query_command = {
     .summary = "search patterns and print their matching statistics or MEMs",
     .operands = "INDEX [FILE...]",
     .description = "Search each pattern of the FILEs in INDEX, and print one view of the result.\n"
-                   "A FILE is FASTA, FASTQ or bare patterns, one a line, and may be compressed.\n"
+                   "A FILE is FASTA, FASTQ, SAM, BAM, CRAM or bare patterns, one a line, and may be\n"
+                   "compressed.\n"
                    "With no FILE, or for -, read standard input. No mount is needed.\n"
                    "\n"
                    "Views:\n",

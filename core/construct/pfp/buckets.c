@@ -6,14 +6,14 @@
 #include <stdlib.h>
 
 enum {
-    /** Buckets hold about SMALL_BUCKET tails until the cursors outgrow the cache, and then up to LARGE_BUCKET. */
+    /** Buckets hold about SMALL_BUCKET suffixes until the cursors outgrow the cache, and then up to LARGE_BUCKET. */
     CACHED_BUCKET_BASES = 7,
     SMALL_BUCKET = 64,
     LARGE_BUCKET = 8192,
     /** The symbols that are worth a thread. Each share has cursors of its own, so there are not very many. */
     LEAST_SHARE = 1 << 16,
     MOST_SHARES = 16,
-    /** A pass rules out most tails by this many of their first bits, 32 tails at a time. */
+    /** A pass rules out most suffixes by this many of their first bits, 32 suffixes at a time. */
     SIEVE_BITS = 8,
     CANDIDATES = 1024,
 };
@@ -21,19 +21,19 @@ enum {
 /** The higher bit of every base in a word. */
 #define HIGH_BITS UINT64_C(0xaaaaaaaaaaaaaaaa)
 
-/** Where a phrase's tails start, and where its bases end. */
-struct tail_starts {
+/** Where a phrase's suffixes start, and where its bases end. */
+struct suffix_starts {
     uint64_t from;
     uint64_t to;
     uint64_t trigger;
     uint64_t end;
 };
 
-static inline struct tail_starts tails_of(const struct parse *parse, uint32_t phrase) {
+static inline struct suffix_starts suffixes_of(const struct parse *parse, uint32_t phrase) {
     unsigned overlap = parse_overlap(parse, phrase);
     uint64_t trigger = parse->starts[phrase + 1] - overlap;
-    return (struct tail_starts){parse->starts[phrase] + 1, trigger + (overlap > 0), trigger,
-                                trigger + (overlap > 1 ? overlap : 0)};
+    return (struct suffix_starts){parse->starts[phrase] + 1, trigger + (overlap > 0), trigger,
+                                  trigger + (overlap > 1 ? overlap : 0)};
 }
 
 static inline uint64_t bucket_of(const uint64_t *words, unsigned bases, uint64_t start, uint64_t end) {
@@ -50,9 +50,9 @@ static bool count_share(void *context, unsigned worker, uint64_t share, struct e
     const uint64_t *words = buckets.parse->words;
     uint64_t *counts = buckets.cursors + share * buckets.count;
     for (uint32_t phrase = share_start(&buckets, share); phrase < share_start(&buckets, share + 1); phrase++) {
-        struct tail_starts tails = tails_of(buckets.parse, phrase);
-        for (uint64_t start = tails.from; start < tails.to; start++) {
-            counts[bucket_of(words, buckets.bases, start, tails.end)]++;
+        struct suffix_starts suffixes = suffixes_of(buckets.parse, phrase);
+        for (uint64_t start = suffixes.from; start < suffixes.to; start++) {
+            counts[bucket_of(words, buckets.bases, start, suffixes.end)]++;
         }
     }
     return true;
@@ -125,30 +125,30 @@ struct filing {
     uint64_t first_place;
     /** The phrase that the scan has reached. */
     uint32_t phrase;
-    struct tail_starts tails;
+    struct suffix_starts suffixes;
 };
 
-static inline void file_tail(struct filing *filing, uint64_t start) {
+static inline void file_suffix(struct filing *filing, uint64_t start) {
     const struct buckets *buckets = &filing->buckets;
-    uint64_t bucket = bucket_of(buckets->parse->words, buckets->bases, start, filing->tails.end);
+    uint64_t bucket = bucket_of(buckets->parse->words, buckets->bases, start, filing->suffixes.end);
     if (bucket - buckets->first < buckets->end - buckets->first) {
-        bool after_break = start == filing->tails.from && buckets->parse->breaks[filing->phrase] & STARTS_WITH_BREAK;
-        buckets->tails[filing->cursors[bucket]++ - filing->first_place] =
-            (struct filed_tail){filing->phrase, filing->tails.trigger - start, after_break};
+        bool after_break = start == filing->suffixes.from && buckets->parse->breaks[filing->phrase] & STARTS_WITH_BREAK;
+        buckets->suffixes[filing->cursors[bucket]++ - filing->first_place] =
+            (struct filed_suffix){filing->phrase, filing->suffixes.trigger - start, after_break};
     }
 }
 
-/** The sieve would see past the end of the last few tails of a phrase that ends with a BREAK or the text. */
-static uint64_t first_short_tail(const struct tail_starts *tails) {
-    return max_u64(tails->from, min_u64(tails->to, tails->end - min_u64(tails->end, SIEVE_BITS / 2 - 1)));
+/** The sieve would see past the end of the last few suffixes of a phrase that ends with a BREAK or the text. */
+static uint64_t first_short_suffix(const struct suffix_starts *suffixes) {
+    return max_u64(suffixes->from, min_u64(suffixes->to, suffixes->end - min_u64(suffixes->end, SIEVE_BITS / 2 - 1)));
 }
 
 static void leave_phrase(struct filing *filing) {
-    for (uint64_t start = first_short_tail(&filing->tails); start < filing->tails.to; start++) {
-        file_tail(filing, start);
+    for (uint64_t start = first_short_suffix(&filing->suffixes); start < filing->suffixes.to; start++) {
+        file_suffix(filing, start);
     }
     if (++filing->phrase < filing->buckets.parse->distinct) {
-        filing->tails = tails_of(filing->buckets.parse, filing->phrase);
+        filing->suffixes = suffixes_of(filing->buckets.parse, filing->phrase);
     }
 }
 
@@ -174,7 +174,7 @@ static bool file_share(void *context, unsigned worker, uint64_t share, struct er
         return true;
     }
     struct filing filing = {*buckets, buckets->cursors + share * buckets->count, bucket_start(buckets, buckets->first),
-                            phrase, tails_of(parse, phrase)};
+                            phrase, suffixes_of(parse, phrase)};
     uint64_t end = parse->starts[end_phrase];
     for (uint64_t word = parse->starts[phrase] / 32; word * 32 < end;) {
         uint64_t sifted[CANDIDATES / 32];
@@ -191,8 +191,8 @@ static bool file_share(void *context, unsigned worker, uint64_t share, struct er
             while (*start >= parse->starts[filing.phrase + 1]) {
                 leave_phrase(&filing);
             }
-            if (*start >= filing.tails.from && *start < first_short_tail(&filing.tails)) {
-                file_tail(&filing, *start);
+            if (*start >= filing.suffixes.from && *start < first_short_suffix(&filing.suffixes)) {
+                file_suffix(&filing, *start);
             }
         }
     }
@@ -207,17 +207,17 @@ bool buckets_file(struct buckets *buckets, uint64_t end, struct error *error) {
     buckets->end = end;
     uint64_t count = bucket_start(buckets, end) - bucket_start(buckets, buckets->first);
     if (count > buckets->capacity) {
-        free(buckets->tails);
+        free(buckets->suffixes);
         buckets->capacity = count + count / 16;
-        buckets->tails = large_alloc(buckets->capacity, sizeof *buckets->tails, error);
+        buckets->suffixes = large_alloc(buckets->capacity, sizeof *buckets->suffixes, error);
     }
-    return !count || (buckets->tails && workers_run(buckets->threads, buckets->shares, file_share, buckets, error));
+    return !count || (buckets->suffixes && workers_run(buckets->threads, buckets->shares, file_share, buckets, error));
 }
 
 void buckets_free(struct buckets *buckets) {
     free(buckets->ends);
     free(buckets->cursors);
-    free(buckets->tails);
+    free(buckets->suffixes);
 }
 
 uint64_t buckets_estimate(uint64_t symbols, unsigned threads) {

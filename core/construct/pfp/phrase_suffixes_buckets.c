@@ -1,6 +1,6 @@
 /*
- * A bucket of tails (buckets.h) is sorted just before it is swept, while it is in the cache, so neither the order nor
- * the common prefixes are ever stored.
+ * A bucket of suffixes (buckets.h) is sorted just before it is swept, while it is in the cache, so neither the order
+ * nor the common prefixes are ever stored.
  */
 #include "core/base/workers.h"
 #include "core/construct/pfp/buckets.h"
@@ -11,18 +11,18 @@
 
 enum {
     BLOCK = 1 << 14,
-    /** With one tail in so many, sorting that bucket would take more memory than a suffix array. */
+    /** With one suffix in so many, sorting that bucket would take more memory than a suffix array. */
     WORST_CROWD = 12,
-    /** A pass costs about a three-hundredth of the sorting. Passes grow up to LARGE_PASS tails if memory allows. */
+    /** A pass costs about a three-hundredth of the sorting. Passes grow up to LARGE_PASS suffixes if memory allows. */
     MOST_PASSES = 128,
     FEWEST_PASSES = 12,
     LARGE_PASS = 1 << 26,
-    /** How many tails have their cache misses in flight together. */
+    /** How many suffixes have their cache misses in flight together. */
     BATCH = 64,
 };
 
-/** All that the sweep needs of a tail, which spares it a second round of cache misses. */
-struct loaded_tail {
+/** All that the sweep needs of a suffix, which spares it a second round of cache misses. */
+struct loaded_suffix {
     /** Its first 32 bases, and anything after its end. */
     uint64_t bases;
     struct phrase phrase;
@@ -33,16 +33,16 @@ struct loaded_tail {
 struct bucket_sorter {
     struct slice_sorter sorter;
     struct slice *slices;
-    struct loaded_tail *tails;
+    struct loaded_suffix *suffixes;
     size_t capacity;
 };
 
 struct bucket_stream {
-    struct tail_job *job;
+    struct pfp_job *job;
     struct buckets buckets;
     uint64_t pass_size;
     uint64_t blocks;
-    /** As tail_before gives it for the pass's first bucket. */
+    /** As suffix_before gives it for the pass's first bucket. */
     struct slice before_pass;
     struct bucket_sorter *sorters;
 };
@@ -75,7 +75,7 @@ static bool sort_phrases(const struct parse *parse, uint32_t *sorted, struct err
         unsigned overlap = parse_overlap(parse, phrase);
         bool after_break = parse->breaks[phrase] & STARTS_WITH_BREAK;
         slices[after_break ? breaks++ : --others] =
-            tail_slice(parse->starts[phrase] + after_break, parse->starts[phrase + 1] - overlap, overlap, phrase);
+            suffix_slice(parse->starts[phrase] + after_break, parse->starts[phrase + 1] - overlap, overlap, phrase);
     }
     for (uint32_t i = 0; i < parse->distinct; i++) {
         slices[i].key = slice_key(parse->words, &slices[i], 0);
@@ -91,7 +91,7 @@ static bool sort_phrases(const struct parse *parse, uint32_t *sorted, struct err
     return ok;
 }
 
-static bool sort_parse(struct tail_job *job, struct error *error) {
+static bool sort_parse(struct pfp_job *job, struct error *error) {
     uint32_t *sorted = large_alloc(job->parse.distinct, sizeof *sorted, error);
     bool ok = sorted && sort_phrases(&job->parse, sorted, error) &&
               parse_order_build(&job->order, &job->parse, sorted, job->shape, job->options->threads, error);
@@ -100,23 +100,23 @@ static bool sort_parse(struct tail_job *job, struct error *error) {
 }
 
 /**
- * A slice's tag is its tail's number among these. A prefetch that misses the TLB holds up the instructions after it, so
- * they go back to back, for the phrases of one batch and the bases of the batch before.
+ * A slice's tag is its suffix's number among these. A prefetch that misses the TLB holds up the instructions after it,
+ * so they go back to back, for the phrases of one batch and the bases of the batch before.
  */
-static void load_tails(const struct tail_job *job, const struct filed_tail *filed, size_t count, struct slice *slices,
-                       struct loaded_tail *tails) {
+static void load_suffixes(const struct pfp_job *job, const struct filed_suffix *filed, size_t count,
+                          struct slice *slices, struct loaded_suffix *suffixes) {
     const struct phrase *phrases = job->order.phrases;
     const uint64_t *words = job->parse.words;
     for (size_t from = 0; from < count + 2 * BATCH; from += BATCH) {
         for (size_t i = from - min_u64(from, BATCH); i < min_u64(from, count); i++) {
-            tails[i].phrase = phrases[filed[i].phrase];
-            slices[i] = tail_slice(tails[i].phrase.trigger - filed[i].lead, tails[i].phrase.trigger,
-                                   tails[i].phrase.overlap, i);
+            suffixes[i].phrase = phrases[filed[i].phrase];
+            slices[i] = suffix_slice(suffixes[i].phrase.trigger - filed[i].lead, suffixes[i].phrase.trigger,
+                                     suffixes[i].phrase.overlap, i);
         }
         for (size_t i = from - min_u64(from, 2 * BATCH); i + BATCH < from && i < count; i++) {
             slices[i].key = slice_key(words, &slices[i], 0);
-            tails[i].bases = bases_from(words, slices[i].start);
-            tails[i].symbol = filed[i].after_break ? BREAK : bases_from(words, slices[i].start - 1) >> 62;
+            suffixes[i].bases = bases_from(words, slices[i].start);
+            suffixes[i].symbol = filed[i].after_break ? BREAK : bases_from(words, slices[i].start - 1) >> 62;
         }
         for (size_t i = from - min_u64(from, BATCH); i < min_u64(from, count); i++) {
             __builtin_prefetch(&words[(slices[i].start - 1) / 32]);
@@ -128,8 +128,8 @@ static void load_tails(const struct tail_job *job, const struct filed_tail *file
     }
 }
 
-/** A tail that has as much in common with this bucket and all later ones as the last tail before them has. */
-static struct slice tail_before(const struct bucket_stream *stream, uint64_t bucket) {
+/** A suffix that has as much in common with this bucket and all later ones as the last suffix before them has. */
+static struct slice suffix_before(const struct bucket_stream *stream, uint64_t bucket) {
     const struct buckets *buckets = &stream->buckets;
     uint64_t place = bucket_start(buckets, bucket);
     if (place == bucket_start(buckets, buckets->first)) {
@@ -138,26 +138,26 @@ static struct slice tail_before(const struct bucket_stream *stream, uint64_t buc
     struct slice longest = {0};
     for (uint64_t at = bucket_start(buckets, buckets_before(buckets, place - 1));
          at < place && longest.length < buckets->bases; at++) {
-        struct slice tail;
-        load_tails(stream->job, buckets_tail(buckets, at), 1, &tail, &(struct loaded_tail){0});
-        longest = tail.length > longest.length ? tail : longest;
+        struct slice suffix;
+        load_suffixes(stream->job, buckets_suffix(buckets, at), 1, &suffix, &(struct loaded_suffix){0});
+        longest = suffix.length > longest.length ? suffix : longest;
     }
     return longest;
 }
 
-static bool sweep_bucket(const struct tail_job *job, struct sweep *sweep, const struct loaded_tail *tails,
+static bool sweep_bucket(const struct pfp_job *job, struct sweep *sweep, const struct loaded_suffix *suffixes,
                          const struct slice *slices, size_t count, const struct slice *previous, struct error *error) {
     const uint64_t *words = job->parse.words;
     uint64_t bases = bases_from(words, previous->start);
     for (const struct slice *slice = slices; slice < slices + count; previous = slice++) {
-        const struct loaded_tail *tail = &tails[slice->tag];
-        uint32_t common = bases == tail->bases ? slice_common(words, previous, slice, 32)
-                                               : min_u64(__builtin_clzll(bases ^ tail->bases) / 2,
-                                                         min_u64(previous->length, slice->length));
+        const struct loaded_suffix *suffix = &suffixes[slice->tag];
+        uint32_t common = bases == suffix->bases ? slice_common(words, previous, slice, 32)
+                                                 : min_u64(__builtin_clzll(bases ^ suffix->bases) / 2,
+                                                           min_u64(previous->length, slice->length));
         bool same = slice > slices && common == slice->length && slice->late == previous->late;
-        bases = tail->bases;
-        if ((!same && !sweep_begin_group(sweep, tail->phrase.trigger - slice->start, common, error)) ||
-            !sweep_join(sweep, &tail->phrase, tail->symbol, error)) {
+        bases = suffix->bases;
+        if ((!same && !sweep_begin_group(sweep, suffix->phrase.trigger - slice->start, common, error)) ||
+            !sweep_join(sweep, &suffix->phrase, suffix->symbol, error)) {
             return false;
         }
     }
@@ -166,20 +166,20 @@ static bool sweep_bucket(const struct tail_job *job, struct sweep *sweep, const 
 
 static void bucket_sorter_free(struct bucket_sorter *own) {
     free(own->slices);
-    free(own->tails);
+    free(own->suffixes);
     slice_sorter_free(&own->sorter);
     *own = (struct bucket_sorter){0};
 }
 
-/** A block has the buckets whose last tails lie in it. */
+/** A block has the buckets whose last suffixes lie in it. */
 static bool fill_block(const void *context, uint64_t block, struct run_writer *writer, struct error *error) {
     const struct bucket_stream *stream = context;
     const struct buckets *buckets = &stream->buckets;
-    const struct tail_job *job = stream->job;
+    const struct pfp_job *job = stream->job;
     struct bucket_sorter *own = &stream->sorters[writer->worker];
     uint64_t bucket = buckets_before(buckets, block * BLOCK);
     uint64_t end = buckets_before(buckets, (block + 1) * BLOCK);
-    struct slice previous = bucket < end ? tail_before(stream, bucket) : (struct slice){0};
+    struct slice previous = bucket < end ? suffix_before(stream, bucket) : (struct slice){0};
     struct sweep sweep = {.order = &job->order, .writer = writer, .node_length = job->options->node_length};
     bool ok = block > 0 || run_writer_add(writer, &job->empty_prefix, error);
     own->sorter.bases = job->parse.words;
@@ -187,12 +187,12 @@ static bool fill_block(const void *context, uint64_t block, struct run_writer *w
         uint64_t from = bucket_start(buckets, bucket);
         size_t count = buckets->ends[bucket] - from;
         size_t capacity = own->capacity;
-        ok = array_reserve(own->tails, capacity, count, error) &&
+        ok = array_reserve(own->suffixes, capacity, count, error) &&
              array_reserve(own->slices, own->capacity, count, error);
         if (ok && count) {
-            load_tails(job, buckets_tail(buckets, from), count, own->slices, own->tails);
+            load_suffixes(job, buckets_suffix(buckets, from), count, own->slices, own->suffixes);
             ok = slice_sort(&own->sorter, own->slices, count, error) &&
-                 sweep_bucket(job, &sweep, own->tails, own->slices, count, &previous, error);
+                 sweep_bucket(job, &sweep, own->suffixes, own->slices, count, &previous, error);
             previous = own->slices[count - 1];
         }
     }
@@ -206,12 +206,12 @@ static bool fill_block(const void *context, uint64_t block, struct run_writer *w
 static bool file_pass(void *context, uint64_t first, uint64_t *end, struct error *error) {
     struct bucket_stream *stream = context;
     *end = min_u64(stream->blocks, first + stream->pass_size / BLOCK + 1);
-    stream->before_pass = tail_before(stream, stream->buckets.end);
+    stream->before_pass = suffix_before(stream, stream->buckets.end);
     return buckets_file(&stream->buckets, buckets_before(&stream->buckets, *end * BLOCK), error);
 }
 
 static bool stream_buckets(struct bucket_stream *stream, struct error *error) {
-    const struct tail_job *job = stream->job;
+    const struct pfp_job *job = stream->job;
     unsigned threads = job->options->threads;
     stream->blocks = bucket_start(&stream->buckets, stream->buckets.count) / BLOCK + 1;
     stream->sorters = large_alloc(threads, sizeof *stream->sorters, error);
@@ -224,7 +224,7 @@ static bool stream_buckets(struct bucket_stream *stream, struct error *error) {
     return ok;
 }
 
-bool phrase_suffixes_stream_by_buckets(struct tail_job *job, uint64_t pass_size, bool *declined, struct error *error) {
+bool phrase_suffixes_stream_by_buckets(struct pfp_job *job, uint64_t pass_size, bool *declined, struct error *error) {
     *declined = job->shape->alphabet != ALPHABET_DNA || !phrases_are_short(&job->parse);
     struct bucket_stream stream = {.job = job, .pass_size = pass_size};
     bool ok = *declined || buckets_count(&stream.buckets, &job->parse, job->options->threads, error);
@@ -237,7 +237,7 @@ bool phrase_suffixes_stream_by_buckets(struct tail_job *job, uint64_t pass_size,
 uint64_t phrase_suffixes_pass_size(const struct size_estimate *predicted, uint64_t spare_memory) {
     uint64_t least = predicted->symbols / MOST_PASSES;
     uint64_t wanted = min_u64(predicted->symbols / FEWEST_PASSES, LARGE_PASS);
-    return max_u64(least, min_u64(wanted, least + spare_memory / sizeof(struct filed_tail)));
+    return max_u64(least, min_u64(wanted, least + spare_memory / sizeof(struct filed_suffix)));
 }
 
 uint64_t phrase_suffixes_buckets_estimate(const struct size_estimate *predicted, const struct text *text,
@@ -248,14 +248,14 @@ uint64_t phrase_suffixes_buckets_estimate(const struct size_estimate *predicted,
     uint64_t sorting = max_u64(sorting_phrases, parse_order_estimate(predicted, shape));
     /*
      * This allows for a bucket as crowded as in a text of two letters, and for the first, which also has the shortest
-     * tails of every segment. The blocks under way are neighbours, so only one can have a bucket much larger than
+     * suffixes of every segment. The blocks under way are neighbours, so only one can have a bucket much larger than
      * itself.
      */
     uint64_t crowd = (symbols >> buckets_bases_for(symbols)) +
                      min_u64(predicted->distinct, 4 * text->novelty.segments) +
                      min_u64(symbols, (uint64_t)threads * BLOCK);
     uint64_t filed = phrase_suffixes_pass_size(predicted, 0) + crowd;
-    uint64_t sweeping = filed * sizeof(struct filed_tail) + parse_order_size(predicted, shape) +
-                        crowd * (2 * sizeof(struct slice) + sizeof(struct loaded_tail));
+    uint64_t sweeping = filed * sizeof(struct filed_suffix) + parse_order_size(predicted, shape) +
+                        crowd * (2 * sizeof(struct slice) + sizeof(struct loaded_suffix));
     return max_u64(sorting, sweeping) + buckets_estimate(symbols, threads);
 }

@@ -1,4 +1,4 @@
-/* The phrases need no separators: two different tails differ before either ends. */
+/* The phrases need no separators: two different phrase suffixes differ before either ends. */
 #include "core/construct/pfp/phrase_suffixes.h"
 #include "core/construct/pfp/sweep.h"
 #include "core/construct/sort/arrays.h"
@@ -13,14 +13,14 @@ enum {
 };
 
 struct tables {
-    const struct tail_job *job;
+    const struct pfp_job *job;
     /** The dictionary with its BREAKs, and where phrases start in it. */
     uint16_t *symbols;
     struct marks *heads;
     struct suffix_array dictionary;
 };
 
-struct tail {
+struct phrase_suffix {
     const struct phrase *phrase;
     /** The symbols before the closing trigger. */
     uint64_t lead;
@@ -31,28 +31,29 @@ static inline const struct phrase *phrase_around(const struct tables *tables, ui
     return marks_has(tables->heads, start) ? NULL : &tables->job->order.phrases[marks_before(tables->heads, start) - 1];
 }
 
-static inline bool is_tail(const struct phrase *phrase, uint64_t start) {
+static inline bool is_phrase_suffix(const struct phrase *phrase, uint64_t start) {
     return phrase && start <= phrase->trigger;
 }
 
 /** `common` is what they have in common as suffixes of the dictionary, in which a closing BREAK does not count. */
-static inline bool same_tail(const struct tail *a, const struct tail *b, uint64_t common) {
+static inline bool same_suffix(const struct phrase_suffix *a, const struct phrase_suffix *b, uint64_t common) {
     unsigned overlap = b->phrase->overlap;
     return common >= b->lead + (overlap > 1 ? overlap : 0) && a->phrase && a->lead == b->lead &&
            a->phrase->overlap == overlap;
 }
 
-/** Its phrase is NULL if the suffix of this rank is not a tail. */
-static struct tail tail_at(const struct tables *tables, uint64_t rank) {
+/** Its phrase is NULL if the dictionary's suffix of this rank starts no phrase suffix. */
+static struct phrase_suffix suffix_at(const struct tables *tables, uint64_t rank) {
     uint64_t start = packed_get(&tables->dictionary.starts, rank);
     const struct phrase *phrase = phrase_around(tables, start);
-    return is_tail(phrase, start) ? (struct tail){phrase, phrase->trigger - start} : (struct tail){0};
+    return is_phrase_suffix(phrase, start) ? (struct phrase_suffix){phrase, phrase->trigger - start}
+                                           : (struct phrase_suffix){0};
 }
 
-/** Find the last tail before `rank`, and return what it has in common with the suffix just before `rank`. */
-static uint64_t look_back(const struct tables *tables, uint64_t rank, struct tail *tail) {
+/** Find the last phrase suffix before `rank`, and return what it has in common with the one of rank - 1. */
+static uint64_t look_back(const struct tables *tables, uint64_t rank, struct phrase_suffix *suffix) {
     uint64_t common = UINT64_MAX;
-    while (rank-- > 0 && !(*tail = tail_at(tables, rank)).phrase) {
+    while (rank-- > 0 && !(*suffix = suffix_at(tables, rank)).phrase) {
         common = min_u64(common, suffix_array_lcp(&tables->dictionary, rank));
     }
     return common;
@@ -77,7 +78,7 @@ static bool sweep_groups(const struct tables *tables, struct sweep *sweep, uint6
                          struct error *error) {
     const uint16_t *symbols = tables->symbols;
     uint64_t size = tables->dictionary.starts.count;
-    struct tail previous = {0};
+    struct phrase_suffix previous = {0};
     uint64_t common = look_back(tables, rank, &previous);
     bool begun = false;
     while (rank < size && (rank < end || begun)) {
@@ -87,20 +88,20 @@ static bool sweep_groups(const struct tables *tables, struct sweep *sweep, uint6
         fetch_batch(tables, rank, count, starts, phrases);
         for (size_t i = 0; i < count; i++, rank++) {
             common = min_u64(common, packed_get(&tables->dictionary.common, starts[i]));
-            if (!is_tail(phrases[i], starts[i])) {
+            if (!is_phrase_suffix(phrases[i], starts[i])) {
                 continue;
             }
-            struct tail tail = {phrases[i], phrases[i]->trigger - starts[i]};
-            bool begins = !same_tail(&previous, &tail, common);
+            struct phrase_suffix suffix = {phrases[i], phrases[i]->trigger - starts[i]};
+            bool begins = !same_suffix(&previous, &suffix, common);
             if (begins && rank >= end) {
                 return true;
             }
             begun |= begins;
-            if ((begins && !sweep_begin_group(sweep, tail.lead, common, error)) ||
-                (begun && !sweep_join(sweep, tail.phrase, symbols[starts[i] - 1], error))) {
+            if ((begins && !sweep_begin_group(sweep, suffix.lead, common, error)) ||
+                (begun && !sweep_join(sweep, suffix.phrase, symbols[starts[i] - 1], error))) {
                 return false;
             }
-            previous = tail;
+            previous = suffix;
             common = UINT64_MAX;
         }
     }
@@ -112,10 +113,10 @@ static bool fill_block(const void *context, uint64_t block, struct run_writer *w
     if (block == 0 && !run_writer_add(writer, &tables->job->empty_prefix, error)) {
         return false;
     }
-    /* A block without tails must not look back, or a long row of such blocks would take quadratic time. */
+    /* A block with no phrase suffix must not look back, or a long row of such blocks would take quadratic time. */
     uint64_t rank = block * BLOCK;
     uint64_t end = min_u64(tables->dictionary.starts.count, rank + BLOCK);
-    while (rank < end && !tail_at(tables, rank).phrase) {
+    while (rank < end && !suffix_at(tables, rank).phrase) {
         rank++;
     }
     struct sweep sweep = {
@@ -123,7 +124,7 @@ static bool fill_block(const void *context, uint64_t block, struct run_writer *w
     return sweep_finish(&sweep, rank == end || sweep_groups(tables, &sweep, rank, end, error), error);
 }
 
-static bool sort_parse(struct tail_job *job, const struct tables *tables, struct error *error) {
+static bool sort_parse(struct pfp_job *job, const struct tables *tables, struct error *error) {
     const struct packed *starts = &tables->dictionary.starts;
     uint32_t *sorted = large_alloc(job->parse.distinct, sizeof *sorted, error);
     if (!sorted) {
@@ -165,7 +166,7 @@ static bool unpack(struct tables *tables, struct error *error) {
     return true;
 }
 
-bool phrase_suffixes_stream_by_suffix_array(struct tail_job *job, struct error *error) {
+bool phrase_suffixes_stream_by_suffix_array(struct pfp_job *job, struct error *error) {
     struct tables tables = {.job = job};
     uint64_t size = job->parse.starts[job->parse.distinct];
     struct run_source source = {(size + BLOCK - 1) / BLOCK, fill_block, &tables, NULL};

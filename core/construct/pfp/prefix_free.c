@@ -2,7 +2,7 @@
 
 #include "core/construct/pfp/phrase_suffixes.h"
 
-static bool stream_tails(struct tail_job *job, const struct parse_plan *plan, struct error *error) {
+static bool stream_suffixes(struct pfp_job *job, const struct parse_plan *plan, struct error *error) {
     const struct parse *parse = &job->parse;
     uint16_t first_symbol = parse_code(parse, parse->starts[parse->distinct] - 1);
     job->empty_prefix = (struct suffix_run){0, 0, 0, UINT64_MAX, first_symbol, job->options->node_length};
@@ -16,9 +16,9 @@ bool prefix_free_stream(const struct text *text, const struct parse_plan *plan, 
                         suffix_run_sink *sink, void *context, struct error *error) {
     struct abridged abridged;
     struct abridged_relay relay = {&abridged, sink, context, 0};
-    struct tail_job job = {.shape = &text->shape, .options = options, .sink = abridged_sink, .context = &relay};
+    struct pfp_job job = {.shape = &text->shape, .options = options, .sink = abridged_sink, .context = &relay};
     bool ok = abridged_init(&abridged, text, error) && parse_text(&job.parse, &abridged, plan, options, error) &&
-              stream_tails(&job, plan, error);
+              stream_suffixes(&job, plan, error);
     parse_order_free(&job.order);
     parse_free(&job.parse);
     abridged_free(&abridged);
@@ -46,7 +46,7 @@ uint64_t prefix_free_estimate(const struct text *text, const struct parse_plan *
     uint64_t total = text_total(&text->shape);
     uint64_t dictionary =
         high.symbols * parse_bits_for(text->shape.alphabet) / 8 + high.distinct * (sizeof(uint64_t) + 1);
-    uint64_t tails = plan->buckets ? phrase_suffixes_buckets_estimate(&high, text, threads)
-                                   : phrase_suffixes_suffix_array_estimate(&high, &text->shape);
-    return dictionary + tails + parse_buffer_estimate(total, threads) + run_stream_estimate(total, threads);
+    uint64_t suffixes = plan->buckets ? phrase_suffixes_buckets_estimate(&high, text, threads)
+                                      : phrase_suffixes_suffix_array_estimate(&high, &text->shape);
+    return dictionary + suffixes + parse_buffer_estimate(total, threads) + run_stream_estimate(total, threads);
 }

@@ -1,5 +1,5 @@
 /*
- * In most groups the symbol before the tail is the same throughout, and only the two outermost occurrences are looked
+ * In most groups the symbol before the suffix is the same throughout, and only the two outermost occurrences are looked
  * at. The others are merged by galloping, a run at a time. Lengths and range minima are fetched last, and only for the
  * ends of runs. So the time follows the dictionary and the runs, not the text.
  */

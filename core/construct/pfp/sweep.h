@@ -1,10 +1,11 @@
 /*
- * Turns a block of the dictionary's tails, in sorted order, into BWT runs.
+ * Turns a block of the phrases' suffixes, in sorted order, into BWT runs.
  *
- * A prefix of the text is a suffix of the reversed text, and that begins with a "tail": what is left of a phrase after
- * its first symbol or more, as long as the closing trigger is whole. No tail is a proper prefix of another, as that
- * would put a trigger inside a phrase. So suffixes with different tails are in the tails' order, and suffixes with the
- * same tail, a "group", are in the order of the parse suffixes after them. The symbol before a tail is in its phrase.
+ * A prefix of the text is a suffix of the reversed text, and that begins with a phrase suffix: what is left of a phrase
+ * after its first symbol or more, as long as the closing trigger is whole. In this folder, "suffix" alone means one of
+ * these. None is a proper prefix of another, as that would put a trigger inside a phrase. So the text's suffixes are in
+ * the order of their phrase suffixes, and those with the same one, a "group", are in the order of the parse suffixes
+ * after them. The symbol before a phrase suffix is in its phrase.
  */
 #pragma once
 
@@ -65,7 +66,7 @@ struct sweep {
 /** End the group under way, if there is one, and begin the next, which has `common` symbols in common with it. */
 bool sweep_begin_group(struct sweep *sweep, uint64_t lead, uint64_t common, struct error *error);
 
-/** Add a phrase that ends with the group's tail, and has this symbol before it. */
+/** Add a phrase that ends with the group's suffix, and has this symbol before it. */
 static inline bool sweep_join(struct sweep *sweep, const struct phrase *phrase, uint16_t symbol, struct error *error) {
     struct group *group = &sweep->group;
     if (!array_reserve(group->members, group->capacity, group->count + 1, error)) {
