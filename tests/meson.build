@@ -1,6 +1,8 @@
 support_lib = static_library(
   'support', 'automaton.c', 'engine_suite.c', 'oracle.c', 'random.c', 'texts.c',
   dependencies: [core, cmocka],
+  # Without vectors, the oracle takes most of a sanitized test's time.
+  override_options: ['optimization=3'],
 )
 cpu_guard = static_library('cpu_guard', 'cpu_guard.c', dependencies: core)
 support = declare_dependency(link_with: support_lib, link_whole: cpu_guard, dependencies: [core, cmocka])

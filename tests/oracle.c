@@ -44,7 +44,7 @@ void oracle_free(struct oracle *oracle) {
 }
 
 /* row[j] is how far the pattern from i on agrees with the text from j on. */
-__attribute__((no_sanitize("address", "undefined"))) static uint32_t
+__attribute__((no_sanitize("address", "thread", "undefined"))) static uint32_t
 next_row(const uint16_t *symbols, size_t total, unsigned code, const uint32_t *restrict below, uint32_t *restrict row) {
     uint32_t longest = 0;
     for (size_t j = 0; j < total; j++) {
