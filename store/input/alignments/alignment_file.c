@@ -256,6 +256,8 @@ void alignment_file_close(struct alignment_file *file) {
     /* Nothing more may be read, since a pipe could be silent. */
     file->stream.failed = true;
     if (file->file) {
+        /* htslib 1.16 leaks its buffers if the stream under them is in error. */
+        hclearerr(file->bytes);
         hts_close(file->file);
     } else if (file->bytes) {
         hclose_abruptly(file->bytes);
