@@ -97,12 +97,15 @@ def sweep(msfs, inputs, tmp_path, sanitizer_reports):
     # A run takes many times as long there, and the second way reaches little new code.
     sanitized = is_sanitized(failing)
     out, mark = tmp_path / "out", tmp_path / "mark"
+    # htslib 1.16 leaks here by itself, when one of its allocations fails.
+    (tmp_path / "leaks").write_text("leak:^sam_hrecs_new$\n")
 
     def run(words, start, until):
         shutil.rmtree(out, ignore_errors=True)
         out.mkdir()
         mark.unlink(missing_ok=True)
         environment = {**os.environ, "FAIL_ALLOCATIONS": f"{start} {until}", "FAIL_MARK": str(mark)}
+        environment["LSAN_OPTIONS"] = f"suppressions={tmp_path}/leaks:print_suppressions=0"
         done = failing.run(*words, cwd=inputs, env=environment, text=False, timeout=60)
         return done, {path.name: path.is_file() and path.read_bytes() for path in out.iterdir()}
 
