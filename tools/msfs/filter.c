@@ -1,5 +1,6 @@
 #include "store/filter/filter.h"
 #include "store/filter/output_file.h"
+#include "store/index/shards.h"
 #include "store/system/files.h"
 #include "tools/msfs/command.h"
 #include "tools/msfs/mmap_option.h"
@@ -124,11 +125,22 @@ static bool check_input(const char *name, struct stat *status, struct error *err
     return true;
 }
 
+static bool check_shards(const char *index, struct error *error) {
+    struct shard_files shards = {0};
+    struct stat status;
+    bool done = shard_files_list(&shards, index, error);
+    for (size_t i = 0; done && i < shards.count; i++) {
+        done = check_input(shards.items[i].path, &status, error);
+    }
+    shard_files_free(&shards);
+    return done;
+}
+
 static bool check_inputs(const struct arguments *arguments, const struct filter_options *options, struct error *error) {
     const char *reference = arguments->values[OPTION_REFERENCE];
     struct stat reads;
     struct stat other;
-    if (!check_input(arguments->operands[0], &other, error) || (reference && !check_input(reference, &other, error)) ||
+    if (!check_shards(arguments->operands[0], error) || (reference && !check_input(reference, &other, error)) ||
         !check_input(options->reads->name, &reads, error) ||
         (options->mates && !check_input(options->mates->name, &other, error))) {
         return false;

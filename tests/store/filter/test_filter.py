@@ -366,6 +366,14 @@ def test_a_redirection_cannot_replace_an_input_either(msfs, index, tmp_path):
         assert "both an input" in msfs.fails("filter", index, path, stdout=appended)
 
 
+def test_a_shard_of_the_index_is_an_input_too(msfs, index, tmp_path):
+    shard = tmp_path / "all.msx/1.msx"
+    shard.parent.mkdir()
+    shard.write_bytes(index.read_bytes())
+    assert "both an input" in msfs.fails("filter", shard.parent, "-s", shard, input=fastq([HOST[:100]])[0])
+    assert shard.read_bytes() == index.read_bytes()
+
+
 def test_a_full_disk_leaves_no_file(msfs, index, tmp_path, pairs):
     def limit():
         resource.setrlimit(resource.RLIMIT_FSIZE, (300000, 300000))
