@@ -25,7 +25,7 @@ static void part_unload(struct loaded_part *part) {
     if (part->layout) {
         fasta_layout_free(part->layout);
     }
-    if (part->index) {
+    if (part->index && !part->borrowed) {
         index_close(part->index);
     }
     part->pool = NULL;
@@ -34,36 +34,46 @@ static void part_unload(struct loaded_part *part) {
     part->index = NULL;
 }
 
+void index_version_drop_spare_text(struct index_version *version) {
+    struct loaded_part *text = &version->parts[PART_TEXT];
+    enum task_state engine = version->parts[version->engine].task.state;
+    if (text->task.state == TASK_DONE && !text->borrowed && text->task.waiters == 0 && version->text_readers == 0 &&
+        (engine == TASK_RUNNING || engine == TASK_DONE)) {
+        part_unload(text);
+        text->task.state = TASK_IDLE;
+    }
+}
+
 static bool fill_part(struct index_version *version, int id, unsigned threads, struct error *error) {
     struct loaded_part *part = &version->parts[id];
-    bool bytes = version->info->alphabet == ALPHABET_BYTES;
-    if (id == PART_TEXT) {
-        return bytes || (part->layout = fasta_layout_new(version->parts[version->engine].index, error));
-    }
     struct index_open_options options = {.parts = INDEX_ALL, .engine = (enum engine_id)id, .threads = threads};
-    if (id == PART_CATALOG) {
-        options.parts = INDEX_CATALOG;
+    if (id >= ENGINE_COUNT) {
+        options.parts = id == PART_TEXT ? INDEX_CATALOG | INDEX_TEXT : INDEX_CATALOG;
         options.engine = ENGINE_FASTEST;
     }
-    part->index = open_index(version, &options, error);
+    part->index = part->borrowed ? version->parts[version->engine].index : open_index(version, &options, error);
     if (!part->index) {
         return false;
     }
-    if (id != PART_CATALOG) {
+    if (id < ENGINE_COUNT) {
         part->pool = query_pool_new(part->index, threads, error);
-    } else if (bytes) {
-        part->paths = record_paths_new(index_get_catalog(part->index), error);
-    } else {
-        part->layout = fasta_layout_new(part->index, error);
+        return part->pool;
     }
-    return part->pool || part->paths || part->layout;
+    if (version->info->alphabet != ALPHABET_BYTES) {
+        part->layout = fasta_layout_new(part->index, error);
+        return part->layout;
+    }
+    return id == PART_TEXT || (part->paths = record_paths_new(index_get_catalog(part->index), error));
 }
 
 static bool load_part(struct task *task, struct error *error) {
     struct index_version *version = task->owner;
     struct loaded_part *part = (struct loaded_part *)task;
+    int id = (int)(part - version->parts);
+    index_version_drop_spare_text(version);
+    part->borrowed = id >= ENGINE_COUNT && version->parts[version->engine].task.state == TASK_DONE;
     fs_unlock(task->fs);
-    bool loaded = fill_part(version, (int)(part - version->parts), task->fs->settings.threads, error);
+    bool loaded = fill_part(version, id, task->fs->settings.threads, error);
     if (!loaded) {
         part_unload(part);
     }
@@ -72,6 +82,7 @@ static bool load_part(struct task *task, struct error *error) {
 }
 
 static void end_load(struct task *task) {
+    index_version_drop_spare_text(task->owner);
     index_version_unref(task->owner);
 }
 
@@ -154,8 +165,9 @@ bool index_version_load(struct index_version *version, int part, struct wait_lim
     if (!version->info) {
         return error_set(error, EIO, "%s", failure_message(&version->failure));
     }
-    return (part != PART_TEXT || await_part(version, version->engine, limit, error)) &&
-           await_part(version, part, limit, error);
+    /* An engine that is on its way will bring the text. */
+    bool follows = part == PART_TEXT && version->parts[version->engine].task.state == TASK_RUNNING;
+    return (!follows || await_part(version, version->engine, limit, error)) && await_part(version, part, limit, error);
 }
 
 const char *index_version_error(const struct index_version *version) {

@@ -10,15 +10,17 @@
 enum loaded_part_id {
     /** The records' names and sizes. */
     PART_CATALOG = ENGINE_COUNT,
-    /** The means to read the text, which come from the fastest engine. */
+    /** The means to read the text. */
     PART_TEXT,
     PART_COUNT,
 };
 
-/** Once its task is done, a part is constant, and needs no lock. */
+/** Once its task is done, a part is constant, and needs no lock. PART_TEXT stays only while it has readers. */
 struct loaded_part {
     struct task task;
     struct index *index;
+    /** Whether `index` is the fastest engine's, which has all that the other two parts need. */
+    bool borrowed;
     /** Of an engine. */
     struct query_pool *pool;
     /** Of the other two, for dna and protein. */
@@ -38,6 +40,8 @@ struct index_version {
     /** The fastest engine that it has. */
     enum engine_id engine;
     struct loaded_part parts[PART_COUNT];
+    /** The open files that read from PART_TEXT. */
+    unsigned text_readers;
 };
 
 /** Describe the index, which is cheap. A damaged one gives a version too. NULL for want of memory. Unlocks. */
@@ -61,6 +65,9 @@ static inline bool index_version_lacks(const struct index_version *index_version
 
 /** Load a part, unless that is done. Damage is EIO, and files that have changed since are ESTALE. Unlocks. */
 bool index_version_load(struct index_version *index_version, int part, struct wait_limit limit, struct error *error);
+
+/** Unload PART_TEXT if nobody uses it and the fastest engine has a copy of its own, or is loading one. */
+void index_version_drop_spare_text(struct index_version *index_version);
 
 /** Why the index does not work, as far as is known yet, or NULL. */
 const char *index_version_error(const struct index_version *index_version);

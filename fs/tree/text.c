@@ -38,7 +38,24 @@ static struct index_version *load(const struct request *request, const struct no
     return version;
 }
 
-static void close_text(struct handle *handle) {
+static int fasta_part(const struct node *node) {
+    return node->item == FASTA_TEXT ? PART_TEXT : PART_CATALOG;
+}
+
+/** Give the handle a version whose part stays loaded until close_part. Unlocks. */
+static int open_part(const struct request *request, struct handle *handle, int part) {
+    int code = 0;
+    handle->constant = true;
+    handle->index_version = load(request, handle->node, part, &code);
+    if (handle->index_version) {
+        handle->index_version->text_readers += part == PART_TEXT;
+    }
+    return code;
+}
+
+static void close_part(struct handle *handle, int part) {
+    handle->index_version->text_readers -= part == PART_TEXT;
+    index_version_drop_spare_text(handle->index_version);
     index_version_unref(handle->index_version);
 }
 
@@ -62,16 +79,14 @@ static int stat_fasta(const struct request *request, struct node *node, bool may
     return 0;
 }
 
-static int fasta_part(const struct node *node) {
-    return node->item == FASTA_TEXT ? PART_TEXT : PART_CATALOG;
+static void close_fasta(struct handle *handle) {
+    close_part(handle, fasta_part(handle->node));
 }
 
 static int open_fasta(const struct request *request, struct handle *handle) {
-    handle->constant = true;
-    int code = 0;
-    handle->index_version = load(request, handle->node, fasta_part(handle->node), &code);
-    if (handle->index_version && !handle->node->sized) {
-        close_text(handle);
+    int code = open_part(request, handle, fasta_part(handle->node));
+    if (code == 0 && !handle->node->sized) {
+        close_fasta(handle);
         return EIO;
     }
     return code;
@@ -91,7 +106,7 @@ static const struct node_type fasta_type = {
     .stat = stat_fasta,
     .open = open_fasta,
     .read = read_fasta,
-    .close = close_text,
+    .close = close_fasta,
 };
 
 int fasta_lookup(struct node *directory, const char *name, struct node **child) {
@@ -154,10 +169,11 @@ int genomes_lookup(struct node *directory, const char *name, struct node **child
 }
 
 static int open_record(const struct request *request, struct handle *handle) {
-    handle->constant = true;
-    int code = 0;
-    handle->index_version = load(request, handle->node, PART_TEXT, &code);
-    return code;
+    return open_part(request, handle, PART_TEXT);
+}
+
+static void close_record(struct handle *handle) {
+    close_part(handle, PART_TEXT);
 }
 
 static int read_record(struct handle *handle, uint64_t offset, size_t *size, uint8_t *out) {
@@ -167,7 +183,7 @@ static int read_record(struct handle *handle, uint64_t offset, size_t *size, uin
     *size = offset < node->size ? min_u64(*size, node->size - offset) : 0;
     if (*size > 0) {
         fs_unlock(node->fs);
-        index_extract(parts[handle->index_version->engine].index, record, offset, *size, out);
+        index_extract(parts[PART_TEXT].index, record, offset, *size, out);
         fs_lock(node->fs);
     }
     return 0;
@@ -177,7 +193,7 @@ static const struct node_type record_type = {
     .mode = S_IFREG | 0444,
     .open = open_record,
     .read = read_record,
-    .close = close_text,
+    .close = close_record,
 };
 
 static const struct node_type records_type;

@@ -2,6 +2,7 @@
 
 #include "core/base/workers.h"
 #include "core/engines/engines.h"
+#include "store/index/format/stored_text.h"
 #include "store/index/loaded.h"
 #include "store/index/occurrences.h"
 #include "store/index/records/names.h"
@@ -30,11 +31,20 @@ static bool load_engine(struct shard *shard, enum engine_id id, const struct tex
     return shard->text.index;
 }
 
+static bool load_text(struct shard *shard, const struct container *container, unsigned threads, struct error *error) {
+    struct stored_text text = {0};
+    bool done = stored_text_load(&text, container, &shard->shape, threads, error);
+    shard->sections = text.sections;
+    shard->text = text.source;
+    return done;
+}
+
 static bool load_records(struct index *index, struct shard *shard, struct namer *namer, const struct manifest *manifest,
                          const struct container *container, struct error *error) {
     uint64_t *starts = index->catalog.starts.values + index->catalog.records;
-    bool done = namer_add_shard(namer, manifest, container, error) &&
-                text_map_read(index->parts & INDEX_ENGINE ? &shard->map : NULL, starts, manifest, container, error);
+    struct text_map *map = index->parts & (INDEX_ENGINE | INDEX_TEXT) ? &shard->map : NULL;
+    bool done =
+        namer_add_shard(namer, manifest, container, error) && text_map_read(map, starts, manifest, container, error);
     shard->records_end = index->catalog.records;
     return done;
 }
@@ -52,6 +62,7 @@ static bool load_shard(struct index *index, struct shard *shard, struct namer *n
     container.mapped = index->parts & INDEX_MAPPED;
     bool done =
         (!(index->parts & INDEX_CATALOG) || load_records(index, shard, namer, &file->manifest, &container, error)) &&
+        (!(index->parts & INDEX_TEXT) || load_text(shard, &container, threads, error)) &&
         (!(index->parts & INDEX_ENGINE) ||
          load_engine(shard, index->engine, &file->manifest.shape, &container, threads, error));
     container_close(&container);

@@ -23,7 +23,7 @@ const struct catalog *index_get_catalog(const struct index *index);
 /** The engine that was opened. Needs INDEX_ENGINE. */
 enum engine_id index_get_engine(const struct index *index);
 
-/** Copy the letters at [from, from + count) of a record, which must hold them, to out. Needs INDEX_ALL. */
+/** Copy the letters at [from, from + count) of a record, which must hold them. Needs INDEX_ALL or INDEX_TEXT. */
 void index_extract(const struct index *index, uint64_t record, uint64_t from, size_t count, uint8_t *out);
 
 /** Check every checksum and invariant of every shard and engine. The error names the shard and the section. */

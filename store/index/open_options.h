@@ -8,6 +8,8 @@ enum index_parts {
     INDEX_ENGINE = 1,
     INDEX_CATALOG = 2,
     INDEX_ALL = INDEX_ENGINE | INDEX_CATALOG,
+    /** Beside INDEX_CATALOG, in place of INDEX_ENGINE: the text alone, which is a small part of an engine. */
+    INDEX_TEXT = 4,
     /** Beside INDEX_ALL: the occurrences, if it has them, which are otherwise read when they are first needed. */
     INDEX_OCCURRENCES = 1 << 7,
     /**

@@ -90,7 +90,7 @@ static bool print_regions(const struct index *index, char *const *texts, size_t 
 
 static enum exit_status run(const struct arguments *arguments) {
     struct error error;
-    struct index_open_options options = {INDEX_ALL, ENGINE_FASTEST, usable_cores()};
+    struct index_open_options options = {INDEX_CATALOG | INDEX_TEXT, ENGINE_FASTEST, usable_cores()};
     struct index *index = index_open(arguments->operands[0], &options, &error);
     size_t regions = arguments->operand_count - 1;
     bool done = index && (regions > 0 ? print_regions(index, arguments->operands + 1, regions, &error)

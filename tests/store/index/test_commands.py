@@ -77,3 +77,14 @@ def test_bytes_come_back_as_they_were(msfs):
 def test_a_write_error_is_a_failure(msfs, index, command):
     with open("/dev/full", "w") as full:
         assert "standard output" in msfs.fails(command, index, stdout=full)
+
+
+@pytest.mark.parametrize("layout", ["compact", "flat"])
+def test_the_text_and_the_genomes_need_no_search_section(msfs, index, layout):
+    msfs("build", "--layout", layout, "--occurrences", "none", "a.fa")
+    commands = [["extract", index], ["extract", index, "c"], ["info", "--genomes", index]]
+    before = [msfs(*command) for command in commands]
+    whole = Path(index).read_bytes()
+    Path(index).write_bytes(whole[:-1] + bytes([whole[-1] ^ 1]))
+    assert "checksum" in msfs.fails("query", index, input="ACGT")
+    assert [msfs(*command) for command in commands] == before
