@@ -38,10 +38,12 @@ void results_forget(struct result **list) {
 }
 
 struct search_key search_key_of(enum view_id view, const struct view_options *options) {
+    struct search_options search = view_search_options(view, options->min_length);
     struct search_key key = {
         /* None is chosen only where the index cannot be described, and then any will fail alike. */
         .engine = options->engine ? view_options_engine(options) : 0,
-        .min_length = view_search_options(view, options->min_length).min_length,
+        .min_length = search.min_length,
+        .positions = search.positions,
         .raw = options->raw,
         .view = VIEW_COUNT,
     };
@@ -52,23 +54,35 @@ struct search_key search_key_of(enum view_id view, const struct view_options *op
     return key;
 }
 
+/** A search that failed with positions might not without them, since they take room. */
+static bool serves(const struct result *result, const struct search_key *key) {
+    const struct search_key *own = &result->key;
+    return own->engine == key->engine && own->min_length == key->min_length && own->raw == key->raw &&
+           own->view == key->view && view_options_equal(&own->options, &key->options) &&
+           (own->positions == key->positions || (own->positions && result->search.state != TASK_FAILED));
+}
+
+/** Greater for a result that will give an answer sooner. */
+static int promise(const struct result *result) {
+    enum task_state state = result->search.state;
+    return state == TASK_FAILED ? 0 : 1 + 2 * (state == TASK_DONE) + !result->key.positions;
+}
+
 struct result *results_find(struct result **list, const struct index_version *index_version, struct search_key key,
                             bool retry) {
+    struct result *found = NULL;
     for (struct result **link = list; *link;) {
         struct result *result = *link;
-        bool matches = result->key.engine == key.engine && result->key.min_length == key.min_length &&
-                       result->key.raw == key.raw && result->key.view == key.view &&
-                       view_options_equal(&result->key.options, &key.options);
+        bool matches = serves(result, &key);
         if (!index_version || result->index_serial != index_version->serial ||
             !result_usable(result, retry && matches)) {
             forget_first(link);
-        } else if (matches) {
-            return result;
         } else {
+            found = matches && (!found || promise(result) > promise(found)) ? result : found;
             link = &result->next;
         }
     }
-    return NULL;
+    return found;
 }
 
 struct view result_bind_view(const struct result *result, const struct result_view *counted,

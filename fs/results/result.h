@@ -12,13 +12,15 @@
 struct search_key {
     enum engine_id engine;
     uint32_t min_length;
+    /** They can make a search several times slower. A search with them also serves the views that need none. */
+    bool positions;
     bool raw;
     /** A view that needs more than blocks has its own search, with these options. Otherwise VIEW_COUNT and zeros. */
     enum view_id view;
     struct view_options options;
 };
 
-/** The search that serves a view. The options are from view_resolve. */
+/** The cheapest search that serves a view. The options are from view_resolve. */
 struct search_key search_key_of(enum view_id view, const struct view_options *options);
 
 struct result {
@@ -59,7 +61,10 @@ static inline struct result *result_ref(struct result *result) {
 /** Takes NULL. */
 void result_unref(struct result *result);
 
-/** The usable result on this version of the index, or NULL. It takes no reference, and forgets the unusable ones. */
+/**
+ * The usable result on this version of the index that serves the key best, or NULL. It takes no reference, and forgets
+ * the unusable ones.
+ */
 struct result *results_find(struct result **list, const struct index_version *index_version, struct search_key key,
                             bool retry);
 

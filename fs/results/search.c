@@ -32,7 +32,7 @@ static bool store_block(void *context, const struct block *block, struct query_t
         }
     }
     buffers[0].size = 0;
-    if (!block_pack(block, &buffers[0], error) ||
+    if (!block_pack(block, result->key.positions, &buffers[0], error) ||
         !cache_compress(buffers[0].data, buffers[0].size, &buffers[1], error) || !query_turn_wait(turn, error) ||
         !cache_add(result->entry, &buffers[1], NULL, error) ||
         (result->first_view && !result_view_add_block(result->first_view, &state, size, error))) {
@@ -88,7 +88,7 @@ static bool store_view(struct result *result, struct query_pool *pool, const str
 static bool run_pipeline(struct result *result, struct error *error) {
     struct fs *fs = result->search.fs;
     struct query_options options = {
-        .search = {.min_length = result->key.min_length, .positions = true},
+        .search = {.min_length = result->key.min_length, .positions = result->key.positions},
         .lengths_first = true,
         .raw = result->key.raw,
         .threads = fs->settings.threads,

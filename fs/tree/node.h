@@ -100,6 +100,8 @@ struct node {
     size_t prefix_size;
     /** The inode number of every `status` in this directory: cp skips a file whose number changes as it opens it. */
     uint64_t status_inode;
+    /** The thread that has listed this directory of views, until it asks for the first of them. */
+    pid_t lister;
     struct query *query;
     struct result *result;
     /** The versions of the query and the index that a file shows, for ever; or 0 until that is settled. */

@@ -80,10 +80,10 @@ static int lookup_in_views(const struct request *request, struct node *directory
 
 /** The views of one subdirectory are neighbours in their table. `status` comes last, so that tar finds it settled. */
 static int list_views(const struct request *request, struct node *directory, struct listing *listing) {
-    (void)request;
     if (!results_query(directory) || !directory->mounted->current) {
         return ENOENT;
     }
+    directory->lister = request->thread;
     char last[NAME_MAX + 1] = "";
     for (int view = 0; view < VIEW_COUNT; view++) {
         const char *rest = results_name_within(directory, view);

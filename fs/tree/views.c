@@ -60,8 +60,15 @@ static void claim_release(struct view_claim *claim) {
     *claim = (struct view_claim){0};
 }
 
+/** Whether the caller is going through the whole directory, as `ls -l` and tar do, and so will want positions too. */
+static bool begins_tour(const struct request *request, const struct node *node) {
+    bool begins = node->item == VIEW_MS && request->thread && node->parent->lister == request->thread;
+    node->parent->lister = begins ? 0 : node->parent->lister;
+    return begins;
+}
+
 /** Bind the node if need be, and find or add its result. ESTALE if its versions are no longer at hand. Unlocks. */
-static int claim_result(struct node *node, struct view_claim *claim) {
+static int claim_result(const struct request *request, struct node *node, struct view_claim *claim) {
     struct query *query = steady_query(node);
     struct index_version *index_version = node->mounted->current;
     if (query && !node->query_version) {
@@ -84,6 +91,10 @@ static int claim_result(struct node *node, struct view_claim *claim) {
     }
     struct search_key key = search_key_of(node->item, &claim->options);
     struct result *found = query_find_result(query, key, true);
+    if (!found && begins_tour(request, node)) {
+        key.positions = true;
+        found = query_find_result(query, key, true);
+    }
     claim->result = found ? result_ref(found) : query_add_result(query, key);
     if (!claim->result) {
         return ENOMEM;
@@ -105,7 +116,7 @@ static int claim_view(const struct request *request, struct node *node, struct v
     int code;
     do {
         claim_release(claim);
-        code = claim_result(node, claim);
+        code = claim_result(request, node, claim);
         code = code ? code : await_search(request, node, claim);
         if (code == 0) {
             claim->pinned = cache_pin(claim->result->entry);
@@ -213,7 +224,7 @@ int view_lookup(struct node *directory, const char *name, enum view_id view, str
 }
 
 /*
- * `status` tells of the search that serves mems.bed, which is that of every view beside it unless min-length is given.
+ * `status` tells of the search that serves mems.bed, or if there is none, of the same search without positions.
  * In a subdirectory each view has a search of its own, and a `status` that no listing shows tells of the latest.
  *
  * sendfile and splice stop at the size that the kernel was given before the open, even under direct_io. So a node's
@@ -243,6 +254,12 @@ static struct result *search_for_status(const struct node *node, struct query *q
     options_of(node, view, &options);
     struct search_key key = search_key_of(view, &options);
     struct result *result = query_find_result(query, key, false);
+    if (!result && key.view == VIEW_COUNT) {
+        key.positions = false;
+        result = query_find_result(query, key, false);
+        /* Nearly all that min-length is given for is mems.bed and mems.paf. */
+        key.positions = key.min_length > 1;
+    }
     result = result ? result_ref(result) : query_add_result(query, key);
     if (result) {
         search_start(result, key.view == VIEW_COUNT ? NULL : result_find_view(result, view, &options), NULL);

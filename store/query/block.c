@@ -49,7 +49,7 @@ static uint64_t fold_position(uint64_t position) {
     return position << 1 | position >> 63;
 }
 
-static struct packed_block_header describe(const struct block *block) {
+static struct packed_block_header describe(const struct block *block, bool positions) {
     struct packed_block_header header = {
         .first = block->first,
         .before = block->before,
@@ -62,11 +62,13 @@ static struct packed_block_header describe(const struct block *block) {
     for (size_t i = 0; i < block->count; i++) {
         header.names_size += block->pieces[i].name_size;
     }
-    uint64_t bits = 1;
-    for (size_t i = 0; i < header.mems; i++) {
-        bits |= block->mems[i].position;
+    if (positions) {
+        uint64_t bits = 1;
+        for (size_t i = 0; i < header.mems; i++) {
+            bits |= block->mems[i].position;
+        }
+        header.position_size = (71 - __builtin_clzll(fold_position(bits))) / 8;
     }
-    header.position_size = (71 - __builtin_clzll(fold_position(bits))) / 8;
     return header;
 }
 
@@ -95,15 +97,15 @@ static uint8_t *pack_mems(const struct block *block, size_t position_size, uint8
             start = mem->start;
         }
     }
-    for (const struct mem *each = block->mems; each < mem; each++, at += position_size) {
+    for (const struct mem *each = block->mems; position_size && each < mem; each++, at += position_size) {
         uint64_t folded = fold_position(each->position);
         memcpy(at, &folded, sizeof folded);
     }
     return at;
 }
 
-bool block_pack(const struct block *block, struct buffer *out, struct error *error) {
-    struct packed_block_header header = describe(block);
+bool block_pack(const struct block *block, bool positions, struct buffer *out, struct error *error) {
+    struct packed_block_header header = describe(block, positions);
     size_t room = sizeof header + block->count * 3 * VARINT_ROOM + header.names_size +
                   (size_t)header.mems * (2 * VARINT_ROOM + header.position_size) + TAIL_PADDING;
     if (!buffer_reserve(out, room, error)) {
@@ -141,11 +143,11 @@ static void unpack_mems(const struct packed_block_header *header, const uint8_t 
             mem->length = get_varint(&at);
         }
     }
-    uint64_t mask = UINT64_MAX >> (64 - 8 * header->position_size);
+    uint64_t mask = header->position_size ? UINT64_MAX >> (64 - 8 * header->position_size) : 0;
     for (struct mem *each = mems; each < mem; each++, at += header->position_size) {
         uint64_t folded;
         memcpy(&folded, at, sizeof folded);
-        each->position = (folded & mask) >> 1 | folded << 63;
+        each->position = (folded & mask) >> 1 | (folded & mask) << 63;
     }
 }
 

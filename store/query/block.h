@@ -54,8 +54,11 @@ static inline size_t block_mem_count(const struct block *block) {
     return block->pieces[block->count - 1].mems_end;
 }
 
-/** Append the block to `out` in about 6 bytes a MEM, laid out to compress well. The form is not one to keep on disk. */
-bool block_pack(const struct block *block, struct buffer *out, struct error *error);
+/**
+ * Append the block to `out` in about 6 bytes a MEM, laid out to compress well. Without `positions` it takes about 2,
+ * and they unpack as zeros. The form is not one to keep on disk.
+ */
+bool block_pack(const struct block *block, bool positions, struct buffer *out, struct error *error);
 
 /** An unpacked block and its memory, which the next one reuses. Zeroed, it is empty. */
 struct block_storage {

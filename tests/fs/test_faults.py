@@ -36,9 +36,9 @@ def test_max_query(start, query, views):
 
 def test_a_dropped_result_is_computed_again_and_an_open_one_is_kept(start, msfs, source, tmp_path):
     dna = start("cache=300K", "spill=300K", f"state={tmp_path}/state") / "dna"
-    answers = [msfs("query", source / "dna.msx", input=reads(i, 600)) for i in range(6)]
+    answers = [msfs("query", source / "dna.msx", input=reads(i, 1500)) for i in range(6)]
     for i in range(6):
-        (dna / f"queries/{i}").write_text(reads(i, 600))
+        (dna / f"queries/{i}").write_text(reads(i, 1500))
     with open(dna / "results/0/ms") as held:
         for i in [*range(1, 6)] * 2:
             assert (dna / f"results/{i}/ms").read_text() == answers[i]
@@ -51,12 +51,12 @@ def test_a_result_that_cannot_fit_is_enospc_until_there_is_room(start):
     (dna / "query").write_text("ACGT")
     for name in "ab":
         (dna / "queries" / name).write_text(reads(8, 1700))
-    with open(dna / "results/a/ms") as held:
-        assert errno_of(open, dna / "results/b/ms") == "ENOSPC"
+    with open(dna / "results/a/mems.bed") as held:
+        assert errno_of(open, dna / "results/b/mems.bed") == "ENOSPC"
         assert (dna / "results/b/status").read_text().startswith("error no space left in the cache")
         answer = held.read()
-    eventually(lambda: errno_of((dna / "results/b/ms").read_text) is None)
-    assert (dna / "results/b/ms").read_text() == answer
+    eventually(lambda: errno_of((dna / "results/b/mems.bed").read_text) is None)
+    assert (dna / "results/b/mems.bed").read_text() == answer
     assert (dna / "result").read_text() == expected("ACGT")
 
 

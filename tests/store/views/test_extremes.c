@@ -131,7 +131,7 @@ static void packing_keeps_the_widest_numbers(void **state) {
     struct buffer packed = {0};
     struct block_storage storage = {0};
     struct error error;
-    assert_true(block_pack(&block, &packed, &error) && block_unpack(packed.data, &storage, &error));
+    assert_true(block_pack(&block, true, &packed, &error) && block_unpack(packed.data, &storage, &error));
     assert_memory_equal(storage.block.mems, mems, sizeof mems);
     assert_memory_equal(storage.block.pieces, &piece, sizeof piece);
     assert_memory_equal(&storage.block.before, &block.before, sizeof block.before);

@@ -95,7 +95,7 @@ static bool keep_block(void *context, const struct block *block, struct query_tu
         return false;
     }
     trial->block_starts[trial->blocks++] = trial->packed.size;
-    return block_pack(block, &trial->packed, error);
+    return block_pack(block, true, &trial->packed, error);
 }
 
 static const struct block *kept_block(struct trial *trial, size_t number) {
