@@ -19,7 +19,8 @@ def index(msfs):
 def test_info_has_its_keys_in_order(msfs, index):
     info = json.loads(msfs("info", "--json", index))
     assert list(info) == KEYS + ["r", "chi", "sections", "inputs"]
-    assert [info[key] for key in KEYS] == [70, 3, "dna", 2, ["suffixient"], os.path.getsize(index), 1, 1, 19]
+    size = os.path.getsize(index)
+    assert [info[key] for key in KEYS] == [70, 3, "dna", 2, ["suffixient"], size, 2, 1, "compact", 19]
     assert 0 < sum(info["sections"].values()) < info["bytes"]
     lines = msfs("info", index).split("\n\n")[0].splitlines()
     info["engines"] = "suffixient"
