@@ -11,7 +11,6 @@ parts:
 """
 
 import filecmp
-import json
 import random
 import shutil
 import subprocess
@@ -22,7 +21,7 @@ from pathlib import Path
 import peers
 from harness import COMPLEMENT, Bench, Command, count_bases, measure, note, print_table, race
 from peers import Tool
-from scale import count_wrong_matches
+from scale import count_wrong_matches, searched_megabytes
 from speed import MSFS, READ_SETS, Study
 
 FLAT = "flat"
@@ -30,13 +29,6 @@ QUERIES = [f"{read_set}.fq" for read_set in READ_SETS] + ["assembly.fa"]
 # The bytes of each query that is timed, so that its search outlasts the noise of loading.
 QUERY_BYTES = [150_000_000, 60_000_000, 60_000_000, 150_000_000]
 ODD_LENGTH = 24_000_000
-
-
-def searched_megabytes(msfs: Path, index: Path) -> float:
-    """Without the sections that only hits/ and genomes/ load."""
-    info = json.loads(subprocess.check_output([msfs, "info", "--json", index]))
-    unused = sum(size for name, size in info["sections"].items() if name.startswith("occurrences."))
-    return float(info["bytes"] - unused) / 1e6
 
 
 def query_tool(name: str, start: Command, index: Path, flags: Command) -> Tool:
@@ -103,9 +95,10 @@ class Layouts:
         for workload in workloads:
             text, out = self.bench.workload(workload) / "text.fa", self.scratch / "built"
             flat: Command = [self.beside, "build"] if self.beside else [self.bench.msfs, "build", "--layout", FLAT]
-            commands: dict[str, Command] = {MSFS: [self.bench.msfs, "build", "--both-strands", "-o", f"{out}.msx", text]}
+            rest: Command = ["--both-strands", "-o", f"{out}.msx", text]
+            commands: dict[str, Command] = {MSFS: [self.bench.msfs, "build", *rest]}
             if workload.startswith("haplo") or not shutil.which("ropebwt3"):
-                commands[FLAT] = [*flat, "--both-strands", "-o", f"{out}.msx", text]
+                commands[FLAT] = [*flat, *rest]
             else:
                 commands["ropebwt3"] = ["ropebwt3", "build", "-t2", "-d", "-o", out, text]
             (_, ours), (other, theirs) = race(commands, 1).items()
@@ -169,12 +162,13 @@ class Layouts:
                 for name in QUERIES[:1] + QUERIES:
                     script = 'cat "$1" > "$0/query" && cat "$0/result"'
                     run = measure(["sh", "-c", script, mount / "genome", folder / name])
-                    rows.append([name if rows else "loading", run.seconds, run.seconds * 1e9 / count_bases(folder / name)])
+                    cost = run.seconds * 1e9 / count_bases(folder / name)
+                    rows.append([name if rows else "loading", run.seconds, cost])
                 peak = Path(f"/proc/{daemon.pid}/status").read_text().split("VmHWM:")[1].split()[0]
             finally:
                 measure([self.bench.msfs, "unmount", mount])
         size = searched_megabytes(self.bench.msfs, index)
-        title = f"genome: {size:,.0f} MB; the daemon peaks at {int(peak) * 1.024e-3:,.0f} MB; {wrong} planted matches wrong"
+        title = f"genome: {size:,.0f} MB; the daemon's peak {int(peak) * 1.024e-3:,.0f} MB; {wrong} matches wrong"
         print_table(title, ["through the mount", "s", "ns a base"], rows)
         if wrong:
             sys.exit(1)

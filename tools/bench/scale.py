@@ -5,7 +5,7 @@
   growth   haplo against haplo-10x: time, memory, size and query time
   large    haplo-25x, past 2^32 symbols: one shard, and matches planted in its last record
   hard     texts that suit prefix-free parsing badly
-  human    estimates for 100 and 1,000 human haplotypes, as in docs/clusters.md
+  human    what 20 and 100 human haplotypes would add to one genome, as in docs/clusters.md
 
 The exit status is 1 if a target is missed. Builds that take over half a minute run once, whatever --repeats is.
 """
@@ -46,6 +46,13 @@ def output_of(command: Command) -> str:
 def facts(bench: Bench, index: Path) -> dict[str, int]:
     info = json.loads(output_of([bench.msfs, "info", "--json", index]))
     return {key: info.get(key) or 0 for key in ("length", "bytes", "shards", "r", "chi")}
+
+
+def searched_megabytes(msfs: Path, index: Path) -> float:
+    """Without the sections that only hits/ and genomes/ load."""
+    info = json.loads(subprocess.check_output([msfs, "info", "--json", index]))
+    unused = sum(size for name, size in info["sections"].items() if name.startswith("occurrences."))
+    return float(info["bytes"] - unused) / 1e6
 
 
 def print_builds(title: str, bench: Bench, builds: dict[Path, Run]) -> None:
@@ -169,22 +176,17 @@ def copy_records(source: Path, target: Path, count: int) -> None:
 
 
 def human(bench: Bench, scratch: Path) -> Iterator[Target]:
-    """Build one shard's worth of short haplotypes, and scale it up."""
+    """Build short haplotypes, and scale up what they add to the first."""
     builds = {}
-    rows = []
-    for per_shard in 5, 20, 50:
-        copy_records(bench.workload("haplo-10x") / "text.fa", scratch / "shard.fa", per_shard)
-        index = scratch / f"{per_shard} haplotypes.msx"
+    costs = {}
+    for count in 1, 20, 100:
+        copy_records(bench.workload("haplo-10x") / "text.fa", scratch / "shard.fa", count)
+        index = scratch / f"{count} haplotypes.msx"
         run = builds[index] = measure(build_command(bench, scratch / "shard.fa", index))
-        job_gb = run.peak_bytes * HUMAN_SCALE / 1e9
-        job_hours = run.cpu_seconds * HUMAN_SCALE / 3600
-        shard_gb = facts(bench, index)["bytes"] * HUMAN_SCALE / 1e9
-        for haplotypes in 100, 1000:
-            shards = haplotypes // per_shard
-            rows.append([haplotypes, per_shard, shards, job_gb, job_hours, shards * job_hours, shards * shard_gb])
-    print_builds("Shards of 10 Mbp haplotypes", bench, builds)
-    header = ["haplotypes", "per shard", "shards", "GB a job", "CPU hours a job", "CPU hours in all", "index GB"]
-    print_table("Estimates for human haplotypes", header, sorted(rows))
+        costs[count] = [searched_megabytes(bench.msfs, index) / 1e3, run.peak_bytes / 1e9, run.cpu_seconds / 3600]
+    print_builds("Haplotypes of 10 Mbp", bench, builds)
+    rows = [[count, *((cost - one) * HUMAN_SCALE for cost, one in zip(costs[count], costs[1]))] for count in (20, 100)]
+    print_table("Added to one human genome", ["haplotypes", "index GB", "GB to build", "CPU hours"], rows)
     yield from ()
 
 

@@ -29,8 +29,6 @@ PEERS = ["ropebwt3", "bwa", "suffixient-array", "movi"]
 PLOTTED = ("saureus", "haplo")
 MSFS = "msfs"
 CHECKED_BASES = 150_000
-# A search by the keys reads an entry of the table and a line of keys.
-LEAST_LINES_A_MEM = 2
 
 # By tool: one figure of its own, and the nanoseconds a base for each query file.
 Figures = dict[str, tuple[float, list[float]]]
@@ -70,7 +68,7 @@ class Study:
     points: dict[str, Figures] = field(default_factory=dict)
 
     def msfs(self, workload: str, *flags: str) -> Tool:
-        index = self.bench.index(workload, "--both-strands")
+        index = self.bench.index(workload, "--both-strands", "--occurrences", "none")
         return Tool(
             MSFS, [index], lambda reads: [self.bench.msfs, "query", "-t1", *flags, index, reads], peers.bed_mems
         )
@@ -139,16 +137,13 @@ class Study:
         others = peers.installed(self.bench, workload, self.peer_names if workload in PLOTTED else ["ropebwt3"])
         self.points[workload] = self.compare_on_reads(f"{workload}: all matches", workload, ours, bed, others)
         line = float(subprocess.check_output([self.compiled("cache_lines"), str(ours.files[0].stat().st_size)]))
-        rows = []
+        rows, folder = [], self.bench.data / workload
         for read_set, taken in zip(READ_SETS, self.points[workload][MSFS][1]):
             sample = self.first_reads(workload, read_set, CHECKED_BASES)
             density = len(bed.mems(sample)) / count_bases(sample)
-            limit = density * LEAST_LINES_A_MEM * line
-            beyond = (
-                measure(ours.query(self.bench.data / workload / f"{read_set}.fq")).peak_bytes / 1e6 - ours.megabytes
-            )
-            rows.append([read_set, density, limit, taken / limit, beyond])
-        header = ["reads", "MEMs a base", "limit, ns", "msfs ÷ limit", "peak MB beyond the index"]
+            beyond = measure(ours.query(folder / f"{read_set}.fq")).peak_bytes / 1e6 - ours.megabytes
+            rows.append([read_set, density, taken / line, beyond])
+        header = ["reads", "MEMs a base", "a base's time, in lines", "peak MB beyond the index"]
         print_table(f"{workload}: against the memory system's {line:.1f} ns a line", header, rows)
 
     def long(self, workload: str) -> None:
