@@ -10,8 +10,8 @@ static enum cpu_level detect(void) {
     if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("bmi2") || (cap && strcmp(cap, "portable") == 0)) {
         return CPU_PORTABLE;
     }
-    if (!__builtin_cpu_supports("avx512bw") || !__builtin_cpu_supports("avx512vl") || !__builtin_cpu_supports("avx512dq") ||
-        (cap && strcmp(cap, "avx2") == 0)) {
+    if (!__builtin_cpu_supports("avx512bw") || !__builtin_cpu_supports("avx512vl") ||
+        !__builtin_cpu_supports("avx512dq") || (cap && strcmp(cap, "avx2") == 0)) {
         return CPU_AVX2;
     }
     return CPU_AVX512;

@@ -6,7 +6,8 @@
 /** The cores in the affinity mask, capped by the cgroups' CPU quota, rounded up. From 1 to MAX_THREADS. */
 unsigned usable_cores(void);
 
-/** The machine's memory in bytes, capped by the cgroups' limits and `ulimit -m`. Other processes may hold some of it. */
+/** The machine's memory in bytes, capped by the cgroups' limits and `ulimit -m`. Other processes may hold some of it.
+ */
 uint64_t usable_memory(void);
 
 /** UINT64_MAX stands for no limit. */
