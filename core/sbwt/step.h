@@ -27,14 +27,11 @@ enum cursor_pause {
     PAUSE_KINDS,
 };
 
-/** Call cursors_init, and set the next two fields. The owner takes a cursor, sets its next group of fields and calls
- * cursor_start. */
+/**
+ * Call cursors_init, and set `bases` and `min_length`. The owner takes a cursor, sets its fields in the first group
+ * and calls cursor_start.
+ */
 struct sbwt_cursors {
-    const struct sbwt *sbwt;
-    /** The packed bases. A cursor's offsets count from its `first_base` in these. */
-    const uint8_t *bases;
-    uint32_t min_length;
-
     /** The match is [at - length, at), and the node `held` ends with it. */
     _Alignas(64) int64_t held[CURSORS];
     int64_t length[CURSORS];
@@ -69,6 +66,11 @@ struct sbwt_cursors {
     uint64_t moving[CURSOR_WORDS];
     /** Those that the last step paused. */
     uint64_t paused[PAUSE_KINDS][CURSOR_WORDS];
+
+    const struct sbwt *sbwt;
+    /** The packed bases. A cursor's offsets count from its `first_base` in these. */
+    const uint8_t *bases;
+    uint32_t min_length;
 };
 
 /** The lowest free cursor, which keeps the vectors full. There must be one. */

@@ -145,7 +145,6 @@ struct layout_search {
 };
 
 struct flight {
-    const struct layout_search *layout;
     /** A lane that is stepping through the short level is in no queue, and has a cursor. */
     struct sbwt_cursors cursors;
     struct lane *cursor_lanes[CURSORS];
@@ -154,6 +153,7 @@ struct flight {
     /** No stage wants more than four addresses for a lane. */
     const void *wanted[4 * LANES];
     struct sample_comparer comparer;
+    const struct layout_search *layout;
 
     /** The task, whose letter `first_letter` is the first that is packed. */
     const struct search_task *task;
