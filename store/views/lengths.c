@@ -59,17 +59,39 @@ static inline uint8_t *put_small_countdown(uint8_t *at, uint32_t top, uint32_t c
     return at + size;
 }
 
+typedef uint8_t sixteen_bytes __attribute__((vector_size(16)));
+
+/* Each entry is the one a hundred before it, with 1 taken from the digit that is fourth from its end. */
+static void repeat_hundred(uint8_t *first, size_t width, uint32_t count) {
+    sixteen_bytes hundred = {0};
+    for (size_t digit = width - 4; digit < sizeof hundred; digit += width) {
+        hundred[digit] = 1;
+    }
+    size_t step = sizeof hundred / width * width;
+#pragma GCC unroll 4
+    for (size_t done = 0; done < (count - 100) * width; done += step) {
+        sixteen_bytes entries;
+        memcpy(&entries, first + done, sizeof entries);
+        entries -= hundred;
+        memcpy(first + 100 * width + done, &entries, sizeof entries);
+    }
+}
+
 /* The values must all have the same thousands, which are not 0. */
 static uint8_t *put_large_countdown(uint8_t *at, uint32_t top, uint32_t count) {
     uint8_t thousands[8];
     size_t size = put_small_decimal(thousands, top / 1000) - thousands;
+    size_t width = size + 4;
     const char *rest = last_three + 4 * (999 - top % 1000);
 #pragma GCC unroll 4
-    for (size_t i = 0; i < count; i++, at += size + 4) {
-        memcpy(at, thousands, sizeof thousands);
-        memcpy(at + size, rest + 4 * i, 4);
+    for (size_t i = 0; i < min_u64(count, 100); i++) {
+        memcpy(at + i * width, thousands, sizeof thousands);
+        memcpy(at + i * width + size, rest + 4 * i, 4);
     }
-    return at;
+    if (count > 100) {
+        repeat_hundred(at, width, count);
+    }
+    return at + count * width;
 }
 
 static uint8_t *print_unmatched(struct view_printer *printer, uint8_t *at, uint32_t count, char mark) {
