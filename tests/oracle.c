@@ -43,21 +43,23 @@ void oracle_free(struct oracle *oracle) {
     free(oracle->symbols);
 }
 
-/* row[j] is how far the pattern from i on agrees with the text from j on. */
-__attribute__((no_sanitize("address", "thread", "undefined"))) static uint32_t
-next_row(const uint16_t *symbols, size_t total, unsigned code, const uint32_t *restrict below, uint32_t *restrict row) {
-    uint32_t longest = 0;
+/* row[j] is how far the pattern from i on agrees with the text from j on. Any x86-64 has vectors for this type. */
+__attribute__((no_sanitize("address", "thread", "undefined"))) static int16_t
+next_row(const uint16_t *symbols, size_t total, uint16_t code, const int16_t *restrict below, int16_t *restrict row) {
+    int16_t longest = 0;
     for (size_t j = 0; j < total; j++) {
-        uint32_t longer = below[j + 1] + 1;
-        row[j] = symbols[j] == code ? longer : 0;
+        row[j] = (below[j + 1] + 1) & -(symbols[j] == code);
         longest = row[j] > longest ? row[j] : longest;
     }
     return longest;
 }
 
 void oracle_ms_by_table(const struct oracle *oracle, struct string pattern, uint32_t *ms) {
+    if (pattern.length > INT16_MAX) {
+        abort();
+    }
     size_t total = text_total(&oracle->shape);
-    uint32_t *rows[2] = {zeros(total, sizeof(uint32_t)), zeros(total, sizeof(uint32_t))};
+    int16_t *rows[2] = {zeros(total, sizeof(int16_t)), zeros(total, sizeof(int16_t))};
     for (size_t i = pattern.length; i-- > 0;) {
         unsigned code = alphabet_code(oracle->shape.alphabet, pattern.letters[i]);
         ms[i] = next_row(oracle->symbols, total, code == BREAK ? BREAK + 1 : code, rows[(i + 1) % 2], rows[i % 2]);

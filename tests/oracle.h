@@ -22,7 +22,8 @@ struct oracle oracle_new(enum alphabet alphabet, bool both_strands, const struct
 
 void oracle_free(struct oracle *oracle);
 
-/** Write the pattern's matching statistics to ms, by comparing it with every place in the text. O(text * pattern). */
+/** Write the matching statistics of a pattern of up to INT16_MAX to ms, by comparing it with every place in the text.
+ */
 void oracle_ms_by_table(const struct oracle *oracle, struct string pattern, uint32_t *ms);
 
 /** The same, by the table for a short pattern and by tests/automaton.h for a long one. */
