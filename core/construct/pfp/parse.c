@@ -294,7 +294,7 @@ static bool start_parser(struct phrase_parser *parser, unsigned threads, struct 
     const uint64_t first_break[2] = {0};
     parser->open_after_break = true;
     return parse->words && parse->starts && parse->phrases && parser->chunks && resize_table(parser, 16, error) &&
-           extend_open_phrase(parser, first_break, 0, parse->bits, error);
+           extend_open_phrase(parser, first_break, 0, min_u64(parse->bits, 64), error);
 }
 
 bool parse_text(struct parse *parse, const struct abridged *text, const struct parse_plan *plan,
