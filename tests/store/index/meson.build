@@ -4,5 +4,5 @@ index_fixture = declare_dependency(link_with: fixture_lib, dependencies: [store,
 foreach name : ['container', 'damage', 'names', 'output', 'text']
   wrapped = name == 'output' ? ['-Wl,--wrap=rename,--wrap=renameat2,--wrap=remove'] : []
   program = executable('test_' + name, 'test_' + name + '.c', dependencies: index_fixture, link_args: wrapped)
-  test('index-' + name, program, suite: 'index', timeout: 120)
+  test('index-' + name, program, suite: name == 'damage' ? 'syntax' : 'index', timeout: 120)
 endforeach

@@ -8,5 +8,5 @@ endif
 
 foreach name : input_tests
   test('input-' + name, executable('test_' + name, 'test_' + name + '.c', 'expect.c', dependencies: [transcript, support]),
-       timeout: 300)
+       suite: name in ['parser', 'detect', 'stray_text'] ? 'syntax' : 'input', timeout: 300)
 endforeach
