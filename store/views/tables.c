@@ -27,10 +27,28 @@ static inline uint8_t *put_bed_columns(const struct view_printer *printer, uint8
     return put_char(put_char(at, place->strand), '\n');
 }
 
+/* Among more records than the cache holds, a place costs four misses in a row. Here those of several places overlap. */
+enum {
+    CACHED_RECORDS = 1 << 15,
+    PLACES_AT_ONCE = 32
+};
+
+static void prefetch_places(const struct catalog *catalog, const struct mem *mems, size_t count) {
+    for (size_t i = 0; i < count; i++) {
+        struct place place = place_of(catalog, &mems[i]);
+        __builtin_prefetch(place.name);
+        __builtin_prefetch(&catalog->name_sizes[place.record]);
+    }
+}
+
 __attribute__((always_inline)) static inline uint8_t *print_mems(struct view_printer *printer, uint8_t *at,
                                                                  put_mem_columns *put_columns) {
     const struct catalog *catalog = printer->view->catalog;
+    const bool many_records = catalog->records > CACHED_RECORDS;
     for (const struct mem *mem = printer->mems; at && mem < printer->mems_end; mem++) {
+        if (many_records && (mem - printer->mems) % PLACES_AT_ONCE == 0) {
+            prefetch_places(catalog, mem, min_u64(printer->mems_end - mem, PLACES_AT_ONCE));
+        }
         struct place place = place_of(catalog, mem);
         at = begin_row(printer, at, place.name_size);
         at = at ? put_columns(printer, at, *mem, &place) : NULL;
