@@ -17,8 +17,8 @@ enum {
     MOST_PASSES = 128,
     FEWEST_PASSES = 12,
     LARGE_PASS = 1 << 26,
-    /** How many suffixes have their cache misses in flight together. */
-    BATCH = 64,
+    /** How many suffixes ahead a prefetch runs. */
+    LOOKAHEAD = 24,
 };
 
 /** All that the sweep needs of a suffix, which spares it a second round of cache misses. */
@@ -99,31 +99,29 @@ static bool sort_parse(struct pfp_job *job, struct error *error) {
     return ok;
 }
 
-/**
- * A slice's tag is its suffix's number among these. A prefetch that misses the TLB holds up the instructions after it,
- * so they go back to back, for the phrases of one batch and the bases of the batch before.
- */
+/** A slice's tag is its suffix's number among these. Each suffix waits first for its phrase, and then for its bases. */
 static void load_suffixes(const struct pfp_job *job, const struct filed_suffix *filed, size_t count,
                           struct slice *slices, struct loaded_suffix *suffixes) {
     const struct phrase *phrases = job->order.phrases;
     const uint64_t *words = job->parse.words;
-    for (size_t from = 0; from < count + 2 * BATCH; from += BATCH) {
-        for (size_t i = from - min_u64(from, BATCH); i < min_u64(from, count); i++) {
-            suffixes[i].phrase = phrases[filed[i].phrase];
-            slices[i] = suffix_slice(suffixes[i].phrase.trigger - filed[i].lead, suffixes[i].phrase.trigger,
-                                     suffixes[i].phrase.overlap, i);
+    for (size_t ahead = 0; ahead < count + 2 * LOOKAHEAD; ahead++) {
+        if (ahead < count) {
+            phrase_prefetch(&phrases[filed[ahead].phrase]);
         }
-        for (size_t i = from - min_u64(from, 2 * BATCH); i + BATCH < from && i < count; i++) {
+        size_t i = ahead - LOOKAHEAD;
+        if (i < count) {
+            const struct phrase *phrase = &phrases[filed[i].phrase];
+            uint64_t start = phrase->trigger - filed[i].lead;
+            __builtin_prefetch(&words[(start - 1) / 32]);
+            __builtin_prefetch(&words[start / 32 + 2]);
+            suffixes[i].phrase = *phrase;
+            slices[i] = suffix_slice(start, phrase->trigger, phrase->overlap, i);
+        }
+        i -= LOOKAHEAD;
+        if (i < count) {
             slices[i].key = slice_key(words, &slices[i], 0);
             suffixes[i].bases = bases_from(words, slices[i].start);
             suffixes[i].symbol = filed[i].after_break ? BREAK : bases_from(words, slices[i].start - 1) >> 62;
-        }
-        for (size_t i = from - min_u64(from, BATCH); i < min_u64(from, count); i++) {
-            __builtin_prefetch(&words[(slices[i].start - 1) / 32]);
-            __builtin_prefetch(&words[slices[i].start / 32 + 2]);
-        }
-        for (size_t i = from; i < min_u64(from + BATCH, count); i++) {
-            phrase_prefetch(&phrases[filed[i].phrase]);
         }
     }
 }
