@@ -108,6 +108,7 @@ static void load_suffixes(const struct pfp_job *job, const struct filed_suffix *
         if (ahead < count) {
             phrase_prefetch(&phrases[filed[ahead].phrase]);
         }
+        /* Before the first suffix, this wraps round past `count`. */
         size_t i = ahead - LOOKAHEAD;
         if (i < count) {
             const struct phrase *phrase = &phrases[filed[i].phrase];
@@ -136,7 +137,7 @@ static struct slice suffix_before(const struct bucket_stream *stream, uint64_t b
     struct slice longest = {0};
     for (uint64_t at = bucket_start(buckets, buckets_before(buckets, place - 1));
          at < place && longest.length < buckets->bases; at++) {
-        struct slice suffix;
+        struct slice suffix = {0};
         load_suffixes(stream->job, buckets_suffix(buckets, at), 1, &suffix, &(struct loaded_suffix){0});
         longest = suffix.length > longest.length ? suffix : longest;
     }
